@@ -1,0 +1,3 @@
+generator: facility_location
+seed: 0
+demands: 6

@@ -1,0 +1,3 @@
+generator: min_cut
+seed: 0
+demands: 6

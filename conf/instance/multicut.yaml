@@ -1,0 +1,3 @@
+generator: multicut
+seed: 0
+demands: 6

@@ -1,0 +1,3 @@
+generator: set_cover
+seed: 0
+demands: 6

@@ -1,0 +1,3 @@
+generator: steiner_forest
+seed: 0
+demands: 6

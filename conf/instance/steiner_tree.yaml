@@ -1,0 +1,3 @@
+generator: steiner_tree
+seed: 0
+demands: 6

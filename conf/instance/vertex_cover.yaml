@@ -1,0 +1,3 @@
+generator: vertex_cover
+seed: 0
+demands: 6

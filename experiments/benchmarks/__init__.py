@@ -1,0 +1,1 @@
+"""Speed and memory. Each writes its table to results/benchmarks."""

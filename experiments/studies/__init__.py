@@ -1,0 +1,1 @@
+"""Studies. Each writes its report to a folder of results."""

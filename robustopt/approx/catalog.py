@@ -1,0 +1,121 @@
+"""What an algorithm is, and the catalogue of them."""
+
+import inspect
+import typing
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from robustopt.errors import InputError, unknown
+from robustopt.instances.instance import AnyInstance
+from robustopt.problems.base import Problem
+from robustopt.registry import Registry, summary
+from robustopt.scope import Precondition, Scope
+
+SUPPLIED = ("rng", "referee")
+"""Keyword arguments that the referee fills in for an algorithm that names them: a seeded ``numpy`` generator, and a
+function that gives the value of a candidate answer."""
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A function with one positional argument, whose other arguments are its parameters.
+
+    ======================  =====================  ==========================================================
+    Kind                    Is given               Returns
+    ======================  =====================  ==========================================================
+    offline                 the problem            the items to buy
+    robust                  the instance           a ``Policy``
+    robust, for max-min     the instance           a scenario, as demand positions
+    stochastic              see its referee        see its referee
+    online                  ``problem.setting()``  a function from each event to the solution after it
+    full-information        the problem            the solution of each step
+    ======================  =====================  ==========================================================
+
+    It raises ``NotApplicable`` to be skipped.
+    """
+
+    name: str
+    scope: Scope
+    run: Callable[..., Any]
+    randomized: bool = False
+    """Whether its value is an expectation over its own coins."""
+    full_information: bool = False
+    question: str = "optimum"
+    """What it approximates: the optimum, or the reference of this name."""
+    params: Mapping[str, Any] = field(default_factory=dict)
+    """The parameters that were set; see ``settings``."""
+
+    @property
+    def summary(self) -> str:
+        return summary(self.run)
+
+    @cached_property
+    def _arguments(self) -> dict[str, inspect.Parameter]:
+        arguments = list(inspect.signature(self.run).parameters.values())[1:]
+        return {each.name: each for each in arguments if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)}
+
+    def takes(self, name: str) -> bool:
+        return name in self._arguments
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """All its parameters, defaults included."""
+        given = {name: each.default for name, each in self._arguments.items() if each.default is not each.empty}
+        return {name: value for name, value in given.items() if name not in SUPPLIED} | dict(self.params)
+
+    def with_params(self, **params: Any) -> "Algorithm":
+        """The same algorithm with these parameters, each checked against its annotation."""
+        checked = {name: self._checked(name, value) for name, value in params.items()}
+        return replace(self, params=dict(self.params) | checked)
+
+    def _checked(self, name: str, value: Any) -> Any:
+        if not self.takes(name) or name in SUPPLIED:
+            raise unknown(f"parameter of {self.name}", name, self.settings)
+        annotation = self._arguments[name].annotation
+        if annotation is inspect.Parameter.empty or isinstance(annotation, str | typing.ForwardRef):
+            return value
+        try:
+            return TypeAdapter(annotation).validate_python(value)
+        except ValidationError as error:
+            fault = error.errors()[0]["msg"].replace("Input should", "must")
+            raise InputError(f"{name} of {self.name} {fault}; got {value!r}") from None
+
+    def __call__(self, subject: Any, **supplied: Any) -> Any:
+        return self.run(subject, **self.params, **{name: each for name, each in supplied.items() if self.takes(name)})
+
+
+ALGORITHMS: Registry[Algorithm] = Registry("algorithm", "robustopt.approx")
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def algorithm(
+    name: str,
+    family: str,
+    problems: type[Problem] | Iterable[type[Problem]] = Problem,
+    needs: Iterable[Precondition] = (),
+    *,
+    randomized: bool = False,
+    full_information: bool = False,
+    question: str = "optimum",
+) -> Callable[[F], F]:
+    """Register a function or class as an algorithm. Two may share a name if no instance is in the scope of both."""
+
+    def register(run: F) -> F:
+        scope = Scope.of(family, problems, needs)
+        ALGORITHMS.add(Algorithm(name, scope, run, randomized, full_information, question))
+        return run
+
+    return register
+
+
+def find_algorithm(name: str, instance: AnyInstance) -> Algorithm:
+    """The algorithm of this name for this instance or, failing that, one that will be skipped with the reason."""
+    namesakes = sorted(
+        (each for each in ALGORITHMS if each.name == name),
+        key=lambda each: (not each.scope.covers(instance), each.scope.family != instance.family),
+    )
+    return namesakes[0] if namesakes else ALGORITHMS[name]

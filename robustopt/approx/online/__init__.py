@@ -1,0 +1,1 @@
+"""Algorithms for online problems with recourse."""

@@ -1,0 +1,1 @@
+"""Theorems as code: preconditions, a bound and a verdict."""

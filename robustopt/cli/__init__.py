@@ -1,0 +1,41 @@
+"""The command line: the only part that prints."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from cyclopts import App, CycloptsError, Parameter
+
+from robustopt.cli import commands
+from robustopt.errors import InputError, RobustoptError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and give its exit status: 1 for a failed job or a violated claim, 2 for bad input."""
+    app = App(
+        name="robustopt",
+        help="How far from optimal is an algorithm, really?",
+        version=lambda: version("robustopt"),
+        help_format="restructuredtext",
+        default_parameter=Parameter(negative=()),
+        result_action="return_value",
+    )
+    for found in pkgutil.iter_modules(commands.__path__):
+        app.command(importlib.import_module(f"{commands.__name__}.{found.name}").command, name=found.name)
+    try:
+        command, bound, _ = app.parse_args(arguments, print_error=False, exit_on_error=False)
+        return int(command(*bound.args, **bound.kwargs) or 0)
+    except (CycloptsError, RobustoptError) as error:
+        print(f"robustopt: {error}", file=sys.stderr)
+        return 2 if isinstance(error, CycloptsError | InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python complains again on its way out.
+        return 0
+    except OSError as error:
+        print(f"robustopt: {error}", file=sys.stderr)
+        return 1

@@ -1,0 +1,1 @@
+"""The referee: feasibility and true cost of whatever an algorithm returns."""

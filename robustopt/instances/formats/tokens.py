@@ -1,0 +1,69 @@
+"""Reading a file as a stream of words, with errors that name the line."""
+
+import itertools
+import math
+import re
+
+from robustopt.errors import InputError
+
+MAX_COUNT = 50_000_000
+"""The largest count that a header may declare."""
+
+
+class Tokens:
+    """The whitespace-separated words of a text that starts at line ``first_line`` of its file."""
+
+    def __init__(self, text: str, first_line: int = 1) -> None:
+        self._text = text
+        self._first_line = first_line
+        self._words = text.split()
+        self._next = 0
+
+    @property
+    def left(self) -> int:
+        return len(self._words) - self._next
+
+    def error(self, message: str, back: int = 1) -> InputError:
+        """An error at the word that was read last, or ``back`` words ago."""
+        word = next(itertools.islice(re.finditer(r"\S+", self._text), max(0, self._next - back), None), None)
+        line = self._first_line + self._text.count("\n", 0, word.start() if word else 0)
+        return InputError(f"line {line}: {message}")
+
+    def words(self, count: int, what: str) -> list[str]:
+        if count > self.left:
+            self._next = len(self._words)
+            raise self.error(f"the file ends where {what} was expected; is it cut short?")
+        self._next += count
+        return self._words[self._next - count : self._next]
+
+    def integers(self, count: int, what: str, low: int = 0, high: int = MAX_COUNT) -> list[int]:
+        values = []
+        for position, word in enumerate(self.words(count, what)):
+            if not (word.isascii() and word.isdigit() and len(word) < 19 and low <= int(word) <= high):
+                raise self.error(f"expected {what}, from {low} to {high}, not {word[:30]!r}", count - position)
+            values.append(int(word))
+        return values
+
+    def numbers(self, count: int, what: str, low: float = 0.0) -> list[float]:
+        values = []
+        for position, word in enumerate(self.words(count, what)):
+            try:
+                value = float(word)
+            except ValueError:
+                value = math.nan
+            if not (math.isfinite(value) and value >= low):
+                kind = "a number" if math.isinf(low) else f"a number of at least {low:g}"
+                raise self.error(f"expected {what}, {kind}, not {word[:30]!r}", count - position)
+            values.append(value)
+        return values
+
+    def integer(self, what: str, low: int = 0, high: int = MAX_COUNT) -> int:
+        return self.integers(1, what, low, high)[0]
+
+    def number(self, what: str, low: float = 0.0) -> float:
+        return self.numbers(1, what, low)[0]
+
+    def finish(self) -> None:
+        """Refuse anything beyond what the header declared."""
+        if self.left:
+            raise self.error(f"expected the end of the file, but {self.left} more values follow", back=0)

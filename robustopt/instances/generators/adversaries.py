@@ -1,0 +1,116 @@
+"""Robust uncertainty for a given covering problem, at a given inflation or near break-even."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, PositiveInt
+
+from robustopt.instances.generators.catalog import uncertainty_generator
+from robustopt.problems.base import choose
+from robustopt.problems.covering import CoveringProblem, Demands
+from robustopt.uncertainty.budgeted import Budget, Budgeted
+from robustopt.uncertainty.explicit import Explicit
+from robustopt.uncertainty.k_robust import KRobust, SubsetKRobust
+from robustopt.uncertainty.robust import Adversary
+
+Inflation = float | Sequence[float] | Literal["break_even"]
+Share = Annotated[float, Field(gt=0, le=1)]
+
+
+@uncertainty_generator("k_robust")
+def k_robust(problem: CoveringProblem, *, k: int | Sequence[int] = 2, inflation: Inflation = "break_even") -> Adversary:
+    """Any k demands stay active; a list of k gives more stages."""
+    sizes = _listed(k)
+    return _priced(problem, lambda prices: KRobust(k=sizes, inflation=prices), len(sizes), inflation)
+
+
+@uncertainty_generator("subset_k_robust")
+def subset_k_robust(
+    problem: CoveringProblem,
+    rng: np.random.Generator,
+    *,
+    k: int | Sequence[int] = (1, 1),
+    inflation: Inflation = "break_even",
+) -> Adversary:
+    """The demands are dealt at random into one part a stage, of which any k stay active."""
+    sizes = _listed(k)
+    order = rng.permutation(len(problem.demands)).tolist()
+    parts = tuple(tuple(problem.demand_names(order[stage :: len(sizes)])) for stage in range(len(sizes)))
+    return _priced(problem, lambda prices: SubsetKRobust(parts=parts, k=sizes, inflation=prices), len(sizes), inflation)
+
+
+@uncertainty_generator("explicit")
+def explicit(
+    problem: CoveringProblem,
+    rng: np.random.Generator,
+    *,
+    scenarios: PositiveInt = 5,
+    k: PositiveInt = 3,
+    inflation: Inflation = "break_even",
+) -> Adversary:
+    """A list of random scenarios of k demands each."""
+    listed = tuple(tuple(problem.demand_names(choose(len(problem.demands), k, rng))) for _ in range(scenarios))
+    return _priced(problem, lambda prices: Explicit(scenarios=listed, inflation=prices), 1, inflation)
+
+
+@uncertainty_generator("budgeted")
+def budgeted(
+    problem: CoveringProblem,
+    rng: np.random.Generator,
+    *,
+    budgets: PositiveInt = 1,
+    share: Share = 0.35,
+    inflation: Inflation = "break_even",
+) -> Adversary:
+    """Knapsacks with weights from 1 to 5, each holding a share of its total weight."""
+    weights = rng.integers(1, 6, size=(budgets, len(problem.demands))).tolist()
+    rows = tuple(Budget(weights=row, capacity=max([*row, round(share * sum(row))])) for row in weights)
+    return _priced(problem, lambda prices: Budgeted(budgets=rows, inflation=prices), 1, inflation)
+
+
+def break_even(problem: CoveringProblem, adversary: Adversary) -> tuple[float, ...]:
+    """For each later stage, about the inflation at which waiting for it costs as much as buying everything now.
+
+    Far below it the optimum waits and far above it buys now, so that every ratio is 1. Both costs are estimates: a
+    pruned plain solution, for all demands and for a scenario that is built greedily to be dear.
+    """
+
+    def price(active: Demands) -> float:
+        return problem.cost(problem.prune(problem.plain_solution(active), active))
+
+    now = price(problem.all_demands)
+    orders = [_dearest_first(problem, adversary), np.argsort(-problem.single_costs, kind="stable").tolist()]
+    histories = [adversary.history(problem, order) for order in orders]
+    later = [max(map(price, reveals)) for reveals in zip(*histories, strict=True)]
+    factors = [round(now / cost, 2) if cost else 2.0 for cost in later]
+    return tuple(np.maximum.accumulate([1.05, *factors])[1:].tolist())
+
+
+def _dearest_first(problem: CoveringProblem, adversary: Adversary) -> list[int]:
+    """Demands in the order in which each adds most to the cost of those before it, until the first reveal is full."""
+    order: list[int] = []
+    owned: set[int] = set()
+    worth = problem.single_costs.copy()
+    for _ in adversary.history(problem, ())[0]:
+        # What a demand adds only falls as more is owned, so only the front runner needs a fresh look.
+        fresh: dict[int, frozenset[int]] = {}
+        while (demand := int(worth.argmax())) not in fresh:
+            fresh[demand] = problem.cheapest(demand, owned)
+            worth[demand] = problem.cost(fresh[demand])
+        order.append(demand)
+        owned |= fresh[demand]
+        worth[demand] = -1
+    return order
+
+
+def _priced(
+    problem: CoveringProblem, build: Callable[[tuple[float, ...]], Adversary], stages: int, inflation: Inflation
+) -> Adversary:
+    if isinstance(inflation, str):
+        return build(break_even(problem, build((1.0,) * stages)))
+    return build(tuple(np.atleast_1d(inflation).tolist()))
+
+
+def _listed(k: int | Sequence[int]) -> tuple[int, ...]:
+    return (k,) if isinstance(k, int) else tuple(k)

@@ -1,0 +1,87 @@
+"""Intervals that provably hold a figure, and ratios between them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+TOLERANCE = 1e-9
+"""Two figures this close, relative to the larger, are the same figure."""
+
+
+def at_most(a: float, b: float) -> bool:
+    """Whether ``a <= b``, rounding error aside."""
+    return a <= b or math.isclose(a, b, rel_tol=TOLERANCE)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The true value lies in ``[lower, upper]``. Either end may be infinite."""
+
+    lower: float
+    upper: float
+
+    def __post_init__(self) -> None:
+        if not at_most(self.lower, self.upper):
+            raise ArithmeticError(f"the bounds cross: {self.lower} > {self.upper}")
+        object.__setattr__(self, "lower", float(min(self.lower, self.upper)))
+        object.__setattr__(self, "upper", float(self.upper))
+
+    @classmethod
+    def of(cls, value: "float | Interval") -> "Interval":
+        """The interval of a figure that is known exactly; an interval is passed through."""
+        return value if isinstance(value, Interval) else cls(value, value)
+
+    @classmethod
+    def largest(cls, intervals: Iterable["Interval"]) -> "Interval":
+        """The interval of the maximum of several figures."""
+        every = list(intervals)
+        return cls(max(each.lower for each in every), max(each.upper for each in every))
+
+    @property
+    def closed(self) -> bool:
+        return at_most(self.upper, self.lower)
+
+    def __add__(self, other: "float | Interval") -> "Interval":
+        other = Interval.of(other)
+        return Interval(self.lower + other.lower, self.upper + other.upper)
+
+    def __mul__(self, factor: float) -> "Interval":
+        """Scale by a factor of at least 0."""
+        return Interval(self.lower * factor, self.upper * factor) if factor else Interval(0, 0)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: "float | Interval") -> "Interval":
+        """The quotient of two figures of at least 0, where 0/0 is 1."""
+        other = Interval.of(other)
+        ends = _quotient(self.lower, other.upper), _quotient(self.upper, other.lower)
+        if self.upper == 0 and other.upper > 0:
+            return Interval(0, 1 if other.lower == 0 else 0)
+        return Interval(min(ends), max(ends))
+
+    def __str__(self) -> str:
+        return f"{self.upper:.10g}" if self.closed else f"[{self.lower:.6g}, {self.upper:.6g}]"
+
+    def to_json(self) -> dict[str, float | None]:
+        return {"lower": finite(self.lower), "upper": finite(self.upper)}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Interval":
+        return cls(*(math.inf if data[end] is None else data[end] for end in ("lower", "upper")))
+
+
+def finite(value: float) -> float | None:
+    """A figure as JSON holds it, with ``None`` for infinity."""
+    return None if math.isinf(value) else float(value)
+
+
+def _quotient(a: float, b: float) -> float:
+    return 1.0 if a == b else a / b if b else math.inf
+
+
+def ratio(value: Interval, optimum: Interval, *, maximize: bool = False) -> Interval:
+    """How many times worse than the optimum a value is: at least 1, with 0/0 = 1."""
+    quotient = optimum / value if maximize else value / optimum
+    return Interval(*(1.0 if at_most(end, 1) else end for end in (quotient.lower, quotient.upper)))

@@ -1,0 +1,1 @@
+"""Pyomo formulations and exact methods: optima and bounds. Nothing here knows the algorithms."""

@@ -1,0 +1,112 @@
+"""The exact methods and the reference figures, and the two calls that run them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from robustopt.deadline import Deadline
+from robustopt.errors import InputError, NotApplicable
+from robustopt.instances.instance import AnyInstance
+from robustopt.interval import Interval
+from robustopt.options import Options
+from robustopt.problems.base import Problem
+from robustopt.registry import Registry, summary
+from robustopt.results import Optimum
+from robustopt.scope import Precondition, Scope
+from robustopt.solver import using
+
+Watcher = Callable[[Interval], None]
+
+
+def _ignore(_reached: Interval) -> None:
+    """Nobody is watching."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """What an exact method is given beside the instance."""
+
+    options: Options
+    deadline: Deadline
+    watch: Watcher = _ignore
+    """To be told each better interval, so that a user sees it close and still has it after Ctrl-C."""
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    scope: Scope
+    run: Callable[[Any, Search], Optimum]
+
+
+@dataclass(frozen=True)
+class Reference:
+    name: str
+    scope: Scope
+    run: Callable[[Any, Search], Interval]
+
+    @property
+    def summary(self) -> str:
+        return summary(self.run)
+
+
+METHODS: Registry[Method] = Registry("method", "robustopt.models")
+REFERENCES: Registry[Reference] = Registry("reference", "robustopt.models")
+M = TypeVar("M", bound=Callable[[Any, Search], Optimum])
+R = TypeVar("R", bound=Callable[[Any, Search], Interval])
+Problems = type[Problem] | Iterable[type[Problem]]
+
+
+def method(
+    name: str, family: str, problems: Problems = Problem, needs: Iterable[Precondition] = ()
+) -> Callable[[M], M]:
+    """Register an exact method. Every family and problem has one called ``auto``.
+
+    It returns a valid interval with a finite upper end by the deadline, however large the instance. Its ``details``
+    hold the ``first_stage`` of a covering problem, and the ``plan`` if the options ask for plans.
+    """
+
+    def register(run: M) -> M:
+        METHODS.add(Method(name, Scope.of(family, problems, needs), run))
+        return run
+
+    return register
+
+
+def reference(
+    name: str, family: str, problems: Problems = Problem, needs: Iterable[Precondition] = ()
+) -> Callable[[R], R]:
+    """Register a figure to set beside the optimum. It may raise ``NotApplicable``."""
+
+    def register(run: R) -> R:
+        REFERENCES.add(Reference(name, Scope.of(family, problems, needs), run))
+        return run
+
+    return register
+
+
+def solve_optimum(instance: AnyInstance, options: Options, watch: Watcher = _ignore) -> Optimum:
+    """The optimum, or an interval that holds it when the time limit comes first."""
+    chosen = METHODS.pick(options.method, (each for each in METHODS if each.scope.covers(instance)))
+    if obstacle := chosen.scope.obstacle(instance):
+        raise InputError(f"method {chosen.name!r} {obstacle}")
+    deadline = Deadline(options.time_limit)
+    with using(options.solver):
+        optimum = chosen.run(instance, Search(options, deadline, watch))
+    return replace(optimum, seconds=deadline.elapsed)
+
+
+def wanted_references(instance: AnyInstance, options: Options) -> list[str]:
+    """The names that the options ask for, with ``all`` spelt out for this instance."""
+    named = [REFERENCES[name].name for name in options.references if name != "all"]
+    every = [each.name for each in REFERENCES if each.scope.covers(instance)] if "all" in options.references else []
+    return list(dict.fromkeys(every + named))
+
+
+def solve_reference(instance: AnyInstance, name: str, options: Options) -> Interval:
+    """One reference figure. Raises ``NotApplicable`` where it has no meaning."""
+    chosen = next((each for each in REFERENCES if each.name == name and each.scope.covers(instance)), REFERENCES[name])
+    if obstacle := chosen.scope.obstacle(instance):
+        raise NotApplicable(obstacle)
+    with using(options.solver):
+        return chosen.run(instance, Search(options, Deadline(options.time_limit)))

@@ -1,0 +1,147 @@
+"""A multigraph whose edges are items: connectivity, shortest paths and minimum cuts that name the edges used."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, dijkstra, maximum_flow
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+class Graph:
+    """Nodes are 0, 1, ...; edge ``i`` joins ``ends[i]``. Parallel edges, loops and zero costs are all legal."""
+
+    def __init__(self, size: int, ends: Sequence[tuple[int, int]], costs: Floats, *, directed: bool = False) -> None:
+        self.size = size
+        self.ends = tuple(ends)
+        self.costs = costs
+        self.directed = directed
+        self.tails, self.heads = np.array(self.ends, dtype=np.int64).reshape(-1, 2).T
+
+    @cached_property
+    def arcs(self) -> tuple[Ints, Ints, Ints]:
+        """The tail, head and edge of every arc, sorted by tail and head: no loops, and both ways unless directed."""
+        edge = np.flatnonzero(self.tails != self.heads)
+        tail, head = self.tails[edge], self.heads[edge]
+        if not self.directed:
+            tail, head, edge = np.r_[tail, head], np.r_[head, tail], np.r_[edge, edge]
+        order = np.lexsort((edge, head, tail))
+        return tail[order], head[order], edge[order]
+
+    def weights(self, free: Collection[int] = ()) -> Floats:
+        """The costs, with these edges at zero."""
+        weights = self.costs.copy()
+        weights[list(free)] = 0
+        return weights
+
+    def components(self, edges: Iterable[int]) -> list[int]:
+        """A label for each node, equal for nodes that these edges join when directions are ignored."""
+        label = list(range(self.size))
+
+        def find(node: int) -> int:
+            while label[node] != node:
+                label[node] = label[label[node]]
+                node = label[node]
+            return node
+
+        for edge in edges:
+            u, v = self.ends[edge]
+            label[find(u)] = find(v)
+        return [find(node) for node in range(self.size)]
+
+    def reaching(self, target: int, removed: Collection[int]) -> set[int]:
+        """The nodes that still have a path to ``target`` once these edges are gone."""
+        gone, seen, todo = set(removed), {target}, [target]
+        while todo:
+            for node, edge in self._incoming[todo.pop()]:
+                if node not in seen and edge not in gone:
+                    seen.add(node)
+                    todo.append(node)
+        return seen
+
+    @cached_property
+    def _incoming(self) -> list[list[tuple[int, int]]]:
+        incoming: list[list[tuple[int, int]]] = [[] for _ in range(self.size)]
+        for tail, head, edge in zip(*(column.tolist() for column in self.arcs), strict=True):
+            incoming[head].append((tail, edge))
+        return incoming
+
+    def matrix(self, weights: Floats) -> csr_array:
+        """The arcs for scipy's shortest paths, which read stored zeros as arcs and take the least of parallel ones."""
+        tail, head, edge = self.arcs
+        starts = np.searchsorted(tail, np.arange(self.size + 1))
+        return csr_array((weights[edge], head.astype(np.int32), starts.astype(np.int32)), shape=(self.size,) * 2)
+
+    def shortest_paths(self, sources: Iterable[int], weights: Floats | None = None) -> "Paths":
+        """Shortest paths from the nearest of the sources to every node."""
+        weights = self.costs if weights is None else weights
+        distance, previous, _ = dijkstra(
+            self.matrix(weights), indices=list(sources), min_only=True, return_predecessors=True
+        )
+        return Paths(self, weights, distance, previous)
+
+    def lightest_edge(self, tail: int, head: int, weights: Floats) -> int:
+        return min((edge for node, edge in self._incoming[head] if node == tail), key=weights.__getitem__)
+
+    def min_cut(self, sources: Iterable[int], sink: int, weights: Floats | None = None) -> frozenset[int]:
+        """The cheapest edges whose loss leaves no path from a source to the sink; the cut nearest the sources."""
+        side = self.source_side(sources, sink, weights)
+        tail, head, edge = self.arcs
+        return frozenset(edge[side[tail] & ~side[head]].tolist())
+
+    def source_side(self, sources: Iterable[int], sink: int, weights: Floats | None = None) -> NDArray[np.bool_]:
+        """Which nodes lie with the sources in that cut.
+
+        scipy's maximum flow takes 32-bit integers only, so real capacities are rounded down and what is left of them
+        is sent in further, finer rounds, until the cut found has no spare capacity to speak of.
+        """
+        side = np.zeros(self.size, dtype=bool)
+        side[list(sources)] = True
+        if not side.any():
+            return side
+        source = int(side.argmax())
+        merged = np.where(side, source, np.arange(self.size))
+        tail, head, edge = self.arcs
+        tail, head = merged[tail], merged[head]
+        capacity = np.where(tail == head, 0, (self.costs if weights is None else weights)[edge])
+        spare = csr_array((capacity, (tail, head)), shape=(self.size,) * 2)
+        sent, slack = 0.0, float(capacity[tail == source].sum())
+        reached = side.copy()
+        while slack > 1e-13 * sent:
+            scale = 2.0 ** min(1000, 27 - math.ceil(math.log2(slack)))
+            whole = spare.copy()
+            whole.data = np.floor(np.minimum(spare.data, 2 * slack) * scale).astype(np.int32)
+            flow = maximum_flow(whole, source, sink)
+            reached[:] = False
+            reached[breadth_first_order(whole - flow.flow > 0, source, return_predecessors=False)] = True
+            spare = (spare - flow.flow.astype(float) / scale).tocsr()
+            sent += flow.flow_value / scale
+            rows = np.repeat(reached, np.diff(spare.indptr))
+            before, slack = slack, float(spare.data[rows & ~reached[spare.indices]].sum())
+            if slack >= before:
+                break
+        return reached | side
+
+
+@dataclass(frozen=True)
+class Paths:
+    """A shortest-path forest."""
+
+    graph: Graph
+    weights: Floats
+    distance: Floats
+    previous: NDArray[np.int32]
+
+    def to(self, node: int) -> frozenset[int]:
+        """The edges on the path between a reachable node and its nearest source."""
+        edges = []
+        while (before := int(self.previous[node])) >= 0:
+            edges.append(self.graph.lightest_edge(before, node, self.weights))
+            node = before
+        return frozenset(edges)

@@ -1,0 +1,26 @@
+"""Multicut."""
+
+from collections.abc import Collection, Iterable
+from typing import ClassVar
+
+from robustopt.problems.base import problem_type
+from robustopt.problems.covering import NOTHING, Items
+from robustopt.problems.network import PairProblem
+
+
+@problem_type
+class Multicut(PairProblem):
+    """Cut edges until each active pair is separated."""
+
+    kind: ClassVar[str] = "multicut"
+
+    def unserved(self, owned: Collection[int], active: Iterable[int]) -> list[int]:
+        label = self.graph.components(set(range(len(self.edges))).difference(owned))
+        return [demand for demand in sorted(active) if label[self.pairs[demand][0]] == label[self.pairs[demand][1]]]
+
+    def cheapest(self, demand: int, owned: Collection[int] = NOTHING) -> Items:
+        s, t = self.pairs[demand]
+        return self.graph.min_cut([s], t, self.graph.weights(owned)).difference(owned)
+
+    def why_unservable(self, demand: int) -> str:
+        return "both ends are the same node"

@@ -1,0 +1,75 @@
+"""Steiner tree, rooted or not."""
+
+import itertools
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from typing import ClassVar
+
+from robustopt.data import Name
+from robustopt.problems.base import problem_type
+from robustopt.problems.covering import NOTHING, Items
+from robustopt.problems.network import TerminalProblem
+
+
+@problem_type
+class SteinerTree(TerminalProblem):
+    """Buy edges that join the active nodes to the root or, without one, to each other."""
+
+    kind: ClassVar[str] = "steiner_tree"
+    root: Name | None = None
+
+    @property
+    def subadditive(self) -> bool:
+        return self.root is not None
+
+    @cached_property
+    def anchors(self) -> tuple[int, ...]:
+        """For each demand, the node that ``cheapest`` joins it to: the root, or else its component's first demand.
+
+        Without a root, demands may lie in several components of the graph as long as they are never active together.
+        """
+        if self.root is not None:
+            return (self.node(self.root, "root"),) * len(self.demands)
+        label = self.graph.components(range(len(self.edges)))
+        first: dict[int, int] = {}
+        return tuple(first.setdefault(label[node], node) for node in self.terminals)
+
+    def check_names(self) -> None:
+        self.anchors  # noqa: B018 (refuses an unknown root)
+
+    def targets(self, active: Iterable[int]) -> dict[int, int]:
+        """For each active demand, a node to join it to, such that doing so is both needed and enough."""
+        if self.root is not None:
+            return {demand: self.anchors[demand] for demand in sorted(active)}
+        first: dict[int, int] = {}
+        return {demand: first.setdefault(self.anchors[demand], self.terminals[demand]) for demand in sorted(active)}
+
+    def unserved(self, owned: Collection[int], active: Iterable[int]) -> list[int]:
+        label = self.graph.components(owned)
+        return [d for d, target in self.targets(active).items() if label[self.terminals[d]] != label[target]]
+
+    def cheapest(self, demand: int, owned: Collection[int] = NOTHING) -> Items:
+        paths = self.graph.shortest_paths([self.anchors[demand]], self.graph.weights(owned))
+        return paths.to(self.terminals[demand]).difference(owned)
+
+    @cached_property
+    def singles(self) -> tuple[Items, ...]:
+        return tuple(map(self.graph.shortest_paths(set(self.anchors)).to, self.terminals)) if self.demands else ()
+
+    def plain_solution(self, active: Iterable[int], owned: Collection[int] = NOTHING) -> Items:
+        """Takahashi and Matsuyama's heuristic: the nearest demand is joined next."""
+        targets = self.targets(active)
+        have = set(owned)
+        while missing := self.unserved(have, targets):
+            paths = self.graph.shortest_paths(set(targets.values()), self.graph.weights(have))
+            have |= paths.to(min((self.terminals[demand] for demand in missing), key=paths.distance.__getitem__))
+        return frozenset(have.difference(owned))
+
+    def clashes(self) -> Iterable[tuple[int, int]]:
+        if len(set(self.anchors)) <= 1:
+            return ()
+        pairs = itertools.combinations(range(len(self.demands)), 2)
+        return ((a, b) for a, b in pairs if self.anchors[a] != self.anchors[b])
+
+    def why_unservable(self, demand: int) -> str:
+        return "no path joins it to the root"

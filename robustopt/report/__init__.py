@@ -1,0 +1,1 @@
+"""HTML, plots, CSV and LaTeX, from records alone."""

@@ -1,0 +1,1 @@
+"""What is revealed when, and at what price."""

@@ -1,0 +1,48 @@
+"""What all uncertainty models share, and their catalogue."""
+
+from abc import abstractmethod
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self, TypeVar
+
+from robustopt.data import Data
+from robustopt.problems.covering import CoveringProblem, Demands
+from robustopt.registry import Registry
+
+
+class Uncertainty(Data):
+    """A model of the future. It names demands, so its methods take the problem that gives the names a position."""
+
+    family: ClassVar[str]
+
+    @abstractmethod
+    def check(self, problem: CoveringProblem) -> None:
+        """Refuse a model that does not fit the problem."""
+
+    @abstractmethod
+    def allows(self, problem: CoveringProblem, demands: Demands) -> bool:
+        """Whether all these demands can be active together at the end."""
+
+    @abstractmethod
+    def restrict(self, problem: CoveringProblem, kept: Collection[int]) -> Self:
+        """The model for the problem with only these of its demands."""
+
+    @abstractmethod
+    def facts(self) -> dict[str, Any]:
+        """A few sizes and settings, as JSON scalars: what a report can plot against."""
+
+
+@dataclass(frozen=True)
+class UncertaintyType:
+    name: str
+    cls: type[Uncertainty]
+
+
+UNCERTAINTIES: Registry[UncertaintyType] = Registry("uncertainty type", "robustopt.uncertainty")
+U = TypeVar("U", bound=type[Uncertainty])
+
+
+def uncertainty_type(cls: U) -> U:
+    """Let instance files name this class by its ``kind``."""
+    UNCERTAINTIES.add(UncertaintyType(cls.kind, cls))
+    return cls

@@ -1,0 +1,127 @@
+"""Robust uncertainty: an adversary narrows the active demands, stage by stage, as prices rise."""
+
+import itertools
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pydantic import field_validator
+
+from robustopt.data import Real
+from robustopt.errors import InputError
+from robustopt.problems.covering import CoveringProblem, Demands
+from robustopt.uncertainty.base import Uncertainty
+
+MAX_STAGES = 200
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The active demands' weights sum to at most ``capacity``; a demand without a weight is free."""
+
+    weights: Mapping[int, float]
+    capacity: float
+
+
+class Adversary(Uncertainty):
+    """Stage 0 has all demands active, at inflation 1; stages 1 to ``stages`` each follow a reveal."""
+
+    family: ClassVar[str] = "robust"
+    inflation: tuple[Real, ...]
+
+    @field_validator("inflation")
+    @classmethod
+    def _rising(cls, inflation: tuple[float, ...]) -> tuple[float, ...]:
+        if not 1 <= len(inflation) <= MAX_STAGES:
+            raise InputError(f"give one value for each later stage, 1 to {MAX_STAGES} of them, not {len(inflation)}")
+        if inflation[0] < 1:
+            raise InputError(f"must be at least 1, the price at stage 0, not {inflation[0]:g}")
+        for before, after in itertools.pairwise(inflation):
+            if after < before:
+                raise InputError(f"must never fall, but goes from {before:g} to {after:g}")
+        return inflation
+
+    @property
+    def stages(self) -> int:
+        """T, the number of later stages."""
+        return len(self.inflation)
+
+    @property
+    def prices(self) -> tuple[float, ...]:
+        """The inflation of every stage, stage 0 included."""
+        return (1.0, *self.inflation)
+
+    @abstractmethod
+    def reveals(self, problem: CoveringProblem, stage: int, active: Demands) -> Iterator[Demands]:
+        """The maximal sets that can be active at ``stage`` (from 1) after ``active``, lazily and in a fixed order."""
+
+    @abstractmethod
+    def fill(self, problem: CoveringProblem, stage: int, active: Demands, wanted: Iterable[int]) -> Demands:
+        """One of those reveals, which keeps the wanted demands in their order as far as it can."""
+
+    @abstractmethod
+    def limits(self, problem: CoveringProblem, stage: int) -> list[Limit] | None:
+        """Linear rules met by exactly the subsets of what can be active at ``stage``; ``None`` if there are none."""
+
+    def tree_size(self, problem: CoveringProblem, cap: int) -> int:
+        """The number of nodes in the full decision tree, or any number above ``cap`` if that is exceeded."""
+        size, level = 1, [problem.all_demands]
+        for stage in range(1, self.stages + 1):
+            children = (child for active in level for child in self.reveals(problem, stage, active))
+            level = list(itertools.islice(children, max(0, cap - size + 1)))
+            size += len(level)
+        return size
+
+    def history(self, problem: CoveringProblem, wanted: Sequence[int]) -> tuple[Demands, ...]:
+        """A whole sequence of reveals that keeps the wanted demands, in their order, as far as it can."""
+        reveals = [problem.all_demands]
+        for stage in range(1, self.stages + 1):
+            reveals.append(self.fill(problem, stage, reveals[-1], wanted))
+        return tuple(reveals[1:])
+
+    def allows(self, problem: CoveringProblem, demands: Demands) -> bool:
+        return demands <= self.history(problem, sorted(demands))[-1]
+
+    def facts(self) -> dict[str, Any]:
+        return {"stages": self.stages + 1, "inflation": self.inflation[-1]}
+
+
+class OneReveal(Adversary):
+    """An adversary of two-stage problems."""
+
+    @field_validator("inflation")
+    @classmethod
+    def _one_stage(cls, inflation: tuple[float, ...]) -> tuple[float, ...]:
+        if len(inflation) != 1:
+            raise InputError(f"{cls.kind} uncertainty has one later stage, so give one value, not {len(inflation)}")
+        return inflation
+
+
+def ranked(active: Demands, wanted: Iterable[int]) -> list[int]:
+    """The active demands, the wanted ones first."""
+    return list(dict.fromkeys([*(demand for demand in wanted if demand in active), *sorted(active)]))
+
+
+def greedy_member(order: Iterable[int], member: Callable[[Demands], bool]) -> Demands:
+    """The maximal set of a downward-closed family that takes each demand in turn if it fits."""
+    chosen: Demands = frozenset()
+    for demand in order:
+        if member(chosen | {demand}):
+            chosen |= {demand}
+    return chosen
+
+
+def maximal_members(active: Demands, member: Callable[[Demands], bool]) -> Iterator[Demands]:
+    """All maximal sets of a downward-closed family, by depth-first search."""
+    todo: list[tuple[Demands, list[int], list[int]]] = [(frozenset(), sorted(active), [])]
+    while todo:
+        chosen, undecided, left_out = todo.pop()
+        undecided = [demand for demand in undecided if member(chosen | {demand})]
+        left_out = [demand for demand in left_out if member(chosen | {demand})]
+        everything = chosen.union(undecided)
+        if not member(everything):
+            first, *rest = undecided
+            todo += [(chosen, rest, [*left_out, first]), (chosen | {first}, rest, left_out)]
+        elif not any(member(everything | {demand}) for demand in left_out):
+            yield everything
