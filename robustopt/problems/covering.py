@@ -5,7 +5,7 @@ Inside the library, items and demands are their positions; names are for files a
 
 import math
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -93,6 +93,10 @@ class CoveringProblem(Problem):
     @cached_property
     def single_costs(self) -> NDArray[np.float64]:
         return np.array([self.cost(items) for items in self.singles], dtype=float)
+
+    def not_served_apart(self, owned: Items, each: Mapping[int, Items]) -> list[int]:
+        """Demands that fail a test which proves that any set of them is served by ``owned`` and their own items."""
+        return [demand for demand in self.unserved(owned, each) if self.unserved(owned | each[demand], [demand])]
 
     def prune(self, items: Iterable[int], active: Collection[int], owned: Collection[int] = NOTHING) -> Items:
         """Drop the items that the active demands can do without, dearest first."""

@@ -1,9 +1,11 @@
 """Steiner tree, rooted or not."""
 
 import itertools
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
+
+import numpy as np
 
 from robustopt.data import Name
 from robustopt.problems.base import problem_type
@@ -64,6 +66,17 @@ class SteinerTree(TerminalProblem):
             paths = self.graph.shortest_paths(set(targets.values()), self.graph.weights(have))
             have |= paths.to(min((self.terminals[demand] for demand in missing), key=paths.distance.__getitem__))
         return frozenset(have.difference(owned))
+
+    def not_served_apart(self, owned: Items, each: Mapping[int, Items]) -> list[int]:
+        """Without a root, the demands' own paths must all meet in some node."""
+        if self.root is not None:
+            return super().not_served_apart(owned, each)
+        labels = {items: np.array(self.graph.components(owned | items)) for items in set(each.values())}
+        common: dict[int, Any] = {}
+        for demand, items in each.items():
+            reached = labels[items] == labels[items][self.terminals[demand]]
+            common[self.anchors[demand]] = common.get(self.anchors[demand], True) & reached
+        return [demand for demand in each if not common[self.anchors[demand]].any()]
 
     def clashes(self) -> Iterable[tuple[int, int]]:
         if len(set(self.anchors)) <= 1:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 from pydantic import field_validator, model_validator
 
 from robustopt.data import Whole
+from robustopt.deadline import Deadline
 from robustopt.errors import InputError
 from robustopt.problems.covering import CoveringProblem, Demands
 from robustopt.uncertainty.base import uncertainty_type
@@ -63,7 +64,7 @@ class KRobust(Cardinality):
         """How many demands are active at every stage, stage 0 included."""
         return tuple(min(k, len(problem.demands)) for k in (len(problem.demands), *self.k))
 
-    def tree_size(self, problem: CoveringProblem, cap: int) -> int:
+    def tree_size(self, problem: CoveringProblem, cap: int, deadline: Deadline | None = None) -> int:
         branches = itertools.starmap(math.comb, itertools.pairwise(self.sizes(problem)))
         return sum(itertools.accumulate(branches, lambda nodes, children: nodes * children, initial=1))
 

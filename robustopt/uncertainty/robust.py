@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from pydantic import field_validator
 
 from robustopt.data import Real
+from robustopt.deadline import Deadline
 from robustopt.errors import InputError
 from robustopt.problems.covering import CoveringProblem, Demands
 from robustopt.uncertainty.base import Uncertainty
@@ -64,13 +65,18 @@ class Adversary(Uncertainty):
     def limits(self, problem: CoveringProblem, stage: int) -> list[Limit] | None:
         """Linear rules met by exactly the subsets of what can be active at ``stage``; ``None`` if there are none."""
 
-    def tree_size(self, problem: CoveringProblem, cap: int) -> int:
-        """The number of nodes in the full decision tree, or any number above ``cap`` if that is exceeded."""
-        size, level = 1, [problem.all_demands]
-        for stage in range(1, self.stages + 1):
-            children = (child for active in level for child in self.reveals(problem, stage, active))
-            level = list(itertools.islice(children, max(0, cap - size + 1)))
-            size += len(level)
+    def tree_size(self, problem: CoveringProblem, cap: int, deadline: Deadline | None = None) -> int:
+        """The number of nodes in the full decision tree; any number above ``cap`` if that or the deadline is passed."""
+        size, unfinished = 1, [self.reveals(problem, 1, problem.all_demands)]
+        while unfinished:
+            if size > cap or (deadline and deadline.expired):
+                return cap + 1
+            if (active := next(unfinished[-1], None)) is None:
+                unfinished.pop()
+                continue
+            size += 1
+            if len(unfinished) < self.stages:
+                unfinished.append(self.reveals(problem, len(unfinished) + 1, active))
         return size
 
     def history(self, problem: CoveringProblem, wanted: Sequence[int]) -> tuple[Demands, ...]:

@@ -1,0 +1,1 @@
+"""The ordinary covering problems, solved exactly."""

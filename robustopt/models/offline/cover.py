@@ -1,0 +1,119 @@
+"""The cheapest way to serve given demands at stage-0 prices."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any
+
+import pyomo.environ as pyo
+
+from robustopt.deadline import Deadline
+from robustopt.errors import SolverError
+from robustopt.interval import Interval
+from robustopt.models.formulations import covering_model, nonzeros, serve_tightly
+from robustopt.problems.covering import NOTHING, CoveringProblem, Items
+from robustopt.problems.min_cut import MinCut
+from robustopt.solver import Scale, solve
+from robustopt.solver.scale import settle
+
+MAX_NONZEROS = 3_000_000
+
+
+class Incumbent:
+    """The best checked solution and the best bound so far, for serving some demands with some items already owned."""
+
+    def __init__(
+        self, problem: CoveringProblem, active: Collection[int], owned: Items, watch: Callable[[Interval], None] | None
+    ) -> None:
+        self.problem, self.active, self.owned, self._watch = problem, active, owned, watch
+        self.items = problem.plain_solution(active, owned)
+        self.upper = problem.cost(self.items)
+        self.lower = 0.0
+        self.scale = Scale.around(self.upper, problem.costs)
+
+    @property
+    def value(self) -> Interval:
+        return settle(self.lower, self.upper, self.upper)
+
+    def solver_costs(self) -> Any:
+        costs = self.scale.down(self.problem.costs, cap=2 * self.upper)
+        costs[list(self.owned)] = 0
+        return costs
+
+    def offer(self, items: Collection[int]) -> None:
+        items = frozenset(items) - self.owned
+        if self.problem.unserved(items | self.owned, self.active):
+            raise SolverError("a solution from the solver leaves a demand unserved")
+        if (cost := self.problem.cost(items)) < self.upper:
+            self.items, self.upper = items, cost
+            self._tell()
+
+    def bound(self, in_solver_units: float) -> None:
+        if (lower := self.scale.lower(in_solver_units)) > self.lower:
+            self.lower = lower
+            self._tell()
+
+    def _tell(self) -> None:
+        if self._watch:
+            self._watch(Interval(min(self.lower, self.upper), self.upper))
+
+
+@dataclass(frozen=True)
+class Cover:
+    value: Interval
+    """Holds the least cost of the items to add."""
+    items: Items
+    """Items to add that cost ``value.upper``, checked without the solver."""
+
+
+def best_cover(
+    problem: CoveringProblem,
+    active: Collection[int],
+    deadline: Deadline,
+    owned: Items = NOTHING,
+    watch: Callable[[Interval], None] | None = None,
+) -> Cover:
+    """The cheapest items to add to those owned so that the active demands are served, as far as time allows."""
+    best = Incumbent(problem, active, owned, watch)
+    while not best.value.closed:
+        before = best.upper
+        improve(problem, best, deadline)
+        if best.upper > before / 64:
+            break
+        # The first solution was far too dear to set the scale by, so the bounds found under it are not trusted.
+        best.scale, best.lower = Scale.around(best.upper, problem.costs), 0.0
+    return Cover(best.value, best.items)
+
+
+def cover_model(problem: CoveringProblem, active: Collection[int], costs: Any, owned: Items = NOTHING) -> Any:
+    """The integer program, with ``buy`` for each item."""
+    model = covering_model(problem.kind)
+    model.buy = pyo.Var(range(len(costs)), domain=pyo.Binary)
+    for item in owned:
+        model.buy[item].fix(1)
+    buy = list(model.buy.values())
+    model.cost = pyo.Objective(expr=sum(cost * x for cost, x in zip(costs.tolist(), buy, strict=True)))
+    serve_tightly(problem, model, active, buy)
+    return model
+
+
+@singledispatch
+def improve(problem: CoveringProblem, best: Incumbent, deadline: Deadline) -> None:
+    """Close the incumbent's interval as far as time allows. By default, with the problem's Pyomo formulation."""
+    if nonzeros(problem, len(best.active)) > min(MAX_NONZEROS, 150_000 * deadline.remaining):
+        if problem.subadditive:
+            best.bound(
+                max(problem.cost(problem.cheapest(d, best.owned)) for d in list(best.active)[:20]) / best.scale.unit
+            )
+        return
+    model = cover_model(problem, best.active, best.solver_costs(), best.owned)
+    outcome = solve(model, deadline, gap=best.scale.gap, on_bound=best.bound)
+    best.bound(outcome.bound)
+    if outcome.found:
+        best.offer([item for item, x in model.buy.items() if x.value > 0.5])
+
+
+@improve.register
+def _min_cut(problem: MinCut, best: Incumbent, deadline: Deadline) -> None:
+    """The plain solution is a minimum cut, found with a maximum flow of the same value."""
+    best.lower = best.upper
