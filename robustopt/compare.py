@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
-from robustopt.approx.catalog import ALGORITHMS, Algorithm, find_algorithm
-from robustopt.claims.catalog import CLAIMS, Run
+from robustopt.approx.catalog import ALGORITHMS, Algorithm
+from robustopt.claims.catalog import Run, claims_about
 from robustopt.errors import InputError, InvalidSolution, NotApplicable, RobustoptError, SolverError, unknown
 from robustopt.evaluate.catalog import evaluate
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.interval import Interval, at_most, ratio
 from robustopt.models.catalog import Watcher, solve_optimum, solve_reference, wanted_references
 from robustopt.options import Options
+from robustopt.plugins import resolve_algorithm
 from robustopt.results import AlgorithmResult, Evaluation, Optimum, Result
 
 log = logging.getLogger(__name__)
@@ -67,20 +68,12 @@ def choose_algorithms(
         if choice == "all":
             chosen += (each for each in ALGORITHMS if each.scope.covers(instance))
         elif choice != "none":
-            chosen.append(_resolve(choice, instance))
+            chosen.append(resolve_algorithm(choice, instance))
     return [
         each.with_params(**{k: v for k, v in options.params.items() if k in each.settings and k not in each.params})
         for position, each in enumerate(chosen)
         if each not in chosen[:position]
     ]
-
-
-def _resolve(choice: AlgorithmChoice, instance: AnyInstance) -> Algorithm:
-    if isinstance(choice, Algorithm):
-        return choice
-    if isinstance(choice, str):
-        return find_algorithm(choice, instance)
-    raise InputError(f"not an algorithm: {choice!r}")
 
 
 class References:
@@ -122,7 +115,7 @@ def judge(
         worst, step_ratios = _ratios(instance, algorithm, evaluation, optimum, references)
         bare = replace(optimum, policy=None)
         run = Run(instance, algorithm, options, bare, evaluation, worst, step_ratios, references)
-        claims = tuple(claim.judge(run) for claim in CLAIMS if claim.concerns(instance, algorithm))
+        claims = tuple(claim.judge(run) for claim in claims_about(instance, algorithm))
     except NotApplicable as reason:
         return AlgorithmResult(**label, status="skipped", reason=str(reason))
     except Exception as error:

@@ -1,5 +1,6 @@
 """Intervals that provably hold a figure, and ratios between them."""
 
+import decimal
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -38,6 +39,12 @@ class Interval:
         every = list(intervals)
         return cls(max(each.lower for each in every), max(each.upper for each in every))
 
+    @classmethod
+    def mean(cls, intervals: Iterable["Interval"]) -> "Interval":
+        """The interval of the mean of several figures, which is open if any of them is."""
+        every = list(intervals)
+        return cls(*(math.fsum(getattr(each, end) for each in every) / len(every) for end in ("lower", "upper")))
+
     @property
     def closed(self) -> bool:
         return at_most(self.upper, self.lower)
@@ -62,7 +69,17 @@ class Interval:
         return Interval(min(ends), max(ends))
 
     def __str__(self) -> str:
-        return f"{self.upper:.10g}" if self.closed else f"[{self.lower:.6g}, {self.upper:.6g}]"
+        return self.text(10 if self.closed else 7)
+
+    def text(self, digits: int) -> str:
+        """To this many digits. Open ends are rounded outwards, so that what is shown still holds the true value."""
+        if self.closed:
+            return _digits(self.upper, digits, decimal.ROUND_HALF_EVEN)
+        lower, upper = (
+            _digits(self.lower, digits, decimal.ROUND_FLOOR),
+            _digits(self.upper, digits, decimal.ROUND_CEILING),
+        )
+        return f"[{lower}, {upper}]"
 
     def to_json(self) -> dict[str, float | None]:
         return {"lower": finite(self.lower), "upper": finite(self.upper)}
@@ -75,6 +92,13 @@ class Interval:
 def finite(value: float) -> float | None:
     """A figure as JSON holds it, with ``None`` for infinity."""
     return None if math.isinf(value) else float(value)
+
+
+def _digits(value: float, digits: int, rounding: str) -> str:
+    """Whole parts of ordinary size are never cut short."""
+    if 1 <= abs(value) < 1e12:
+        digits = max(digits, len(str(int(value))))
+    return f"{float(decimal.Context(digits, rounding).create_decimal(f'{value:.13g}')):.13g}"
 
 
 def _quotient(a: float, b: float) -> float:

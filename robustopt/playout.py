@@ -1,8 +1,9 @@
 """Playing a robust policy by the rules: along one sequence of reveals, or over the whole decision tree."""
 
 from collections.abc import Iterable, Sequence
-from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 from robustopt.data import show
 from robustopt.deadline import Deadline
@@ -26,7 +27,7 @@ def checked_items(problem: CoveringProblem, answer: Any) -> Items:
         raise InvalidSolution(f"expected the positions of the items to buy, not {type(answer).__name__}")
     items, count = list(answer), len(problem.costs)
     for item in items:
-        if not ((type(item) is int or isinstance(item, Integral)) and 0 <= item < count):
+        if not (isinstance(item, int | np.integer) and 0 <= item < count):
             raise InvalidSolution(f"{item!r} is not the position of one of the {count} items")
     return frozenset(map(int, items))
 

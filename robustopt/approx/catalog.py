@@ -13,11 +13,13 @@ from robustopt.errors import InputError, unknown
 from robustopt.instances.instance import AnyInstance
 from robustopt.problems.base import Problem
 from robustopt.registry import Registry, summary
-from robustopt.scope import Precondition, Scope
+from robustopt.scope import FAMILIES, Precondition, Scope
 
 SUPPLIED = ("rng", "referee")
 """Keyword arguments that the referee fills in for an algorithm that names them: a seeded ``numpy`` generator, and a
 function that gives the value of a candidate answer."""
+
+Bound = float | Callable[[AnyInstance], float]
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Algorithm:
     full_information: bool = False
     question: str = "optimum"
     """What it approximates: the optimum, or the reference of this name."""
+    bound: Bound | None = None
+    """A bound on its ratio that its author declares, which then gets verdicts like a theorem."""
     params: Mapping[str, Any] = field(default_factory=dict)
     """The parameters that were set; see ``settings``."""
 
@@ -101,12 +105,15 @@ def algorithm(
     randomized: bool = False,
     full_information: bool = False,
     question: str = "optimum",
+    bound: Bound | None = None,
 ) -> Callable[[F], F]:
     """Register a function or class as an algorithm. Two may share a name if no instance is in the scope of both."""
 
     def register(run: F) -> F:
+        if family not in FAMILIES:
+            raise unknown("family", family, FAMILIES)
         scope = Scope.of(family, problems, needs)
-        ALGORITHMS.add(Algorithm(name, scope, run, randomized, full_information, question))
+        ALGORITHMS.add(Algorithm(name, scope, run, randomized, full_information, question, bound))
         return run
 
     return register

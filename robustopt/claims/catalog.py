@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from robustopt.approx.catalog import Algorithm
-from robustopt.claims.checks import Checks, verdict_on
+from robustopt.claims.checks import AtMost, Checks, verdict_on
 from robustopt.errors import NotApplicable
 from robustopt.instances.instance import AnyInstance
 from robustopt.interval import Interval
@@ -101,6 +101,18 @@ CLAIMS: Registry[Claim] = Registry("claim", "robustopt.claims")
 EXAMPLES: Registry[Example] = Registry("claim", "robustopt.claims")
 C = TypeVar("C", bound=Callable[[Run], Checks])
 E = TypeVar("E", bound=Callable[[Any, int], Checks])
+
+
+def claims_about(instance: AnyInstance, algorithm: Algorithm) -> list[Claim]:
+    """The papers' claims that concern this run, and the bound that the algorithm's author declared."""
+    claims = [each for each in CLAIMS if each.concerns(instance, algorithm)]
+    if (bound := algorithm.bound) is None:
+        return claims
+
+    def declared(run: Run) -> AtMost:
+        return AtMost(run.ratio, bound(run.instance) if callable(bound) else bound)
+
+    return [*claims, Claim(f"{algorithm.name}-bound", (algorithm.name,), algorithm.scope, declared)]
 
 
 def claim(

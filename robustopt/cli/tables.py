@@ -8,7 +8,6 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from robustopt.interval import Interval
 from robustopt.results import AlgorithmResult, Result
 
 _STYLE = {"holds": "green", "violated": "bold red", "undecided": "yellow", "measured": "cyan", "not_applicable": "dim"}
@@ -25,10 +24,6 @@ def table(*headers: str, title: str | None = None) -> Table:
     for header in headers:
         made.add_column(header, overflow="fold")
     return made
-
-
-def short(interval: Interval) -> str:
-    return f"{interval.upper:.3f}" if interval.closed else f"[{interval.lower:.3f}, {interval.upper:.3f}]"
 
 
 def print_result(result: Result, *, plans: bool = False) -> None:
@@ -61,7 +56,7 @@ def _print_rows(out: Console, title: str, rows: Sequence[AlgorithmResult]) -> No
         name = row.name + (" (full information)" if row.full_information else "")
         value = str(found.value) + (f" ({found.confidence:.1%} confidence)" if found.confidence else "")
         used = (found.details["recourse"][key] for key in recourse)
-        figures.add_row(name, value, short(ratio), *("inf" if x is None else f"{x:.4g}" for x in used), _verdicts(row))
+        figures.add_row(name, value, ratio.text(4), *("inf" if x is None else f"{x:.4g}" for x in used), _verdicts(row))
     if done:
         out.print(figures)
     for row in rows:

@@ -87,7 +87,8 @@ def dearest_reveal(
 
 def _greedy_order(bundles: Bundles, alone: Mapping[int, float], count: int) -> list[int]:
     """The first ``count`` demands each trigger the most that is new; the others follow by what they would add."""
-    gain, order = dict(alone), []
+    gain = dict(alone)
+    order: list[int] = []
     holding = defaultdict(list)
     for demands in bundles:
         for demand in demands:

@@ -18,6 +18,7 @@ def command(
     *,
     algorithm: list[str] | None = None,
     param: list[str] | None = None,
+    plugin: list[str] | None = None,
     method: str = "auto",
     references: str = "none",
     time_limit: float = 60.0,
@@ -38,6 +39,8 @@ def command(
         A name, ``none``, or your own as ``file.py:name``. Repeatable; by default, all that apply.
     param
         An algorithm parameter, such as ``epsilon=0.25``. Repeatable.
+    plugin
+        A Python file of your own whose problems, formats and algorithms are to be known. Repeatable.
     method
         The exact method; ``tree`` is the full decision tree.
     references
@@ -59,13 +62,14 @@ def command(
     from robustopt.cli.tables import print_result
     from robustopt.compare import compare
     from robustopt.instances.load import load
+    from robustopt.plugins import load_plugins
 
     reading = reading or ReadOptions()
-    instance = load(file, **asdict(reading))
     # Whatever a user's own algorithm prints must not end up inside the JSON.
     with contextlib.redirect_stdout(sys.stderr), watching() as watch:
+        load_plugins(plugin or ())
         result = compare(
-            instance,
+            load(file, **asdict(reading)),
             algorithm and [name for each in algorithm for name in each.split(",")],
             watch=watch,
             method=method,

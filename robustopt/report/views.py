@@ -1,0 +1,85 @@
+"""One instance as the page shows it: its figures, and its plans by name."""
+
+import itertools
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from robustopt.errors import InputError
+from robustopt.instances.instance import Instance
+from robustopt.problems.covering import CoveringProblem
+from robustopt.report.summary import Labeller, interval
+from robustopt.report.trial import Trial
+from robustopt.results import Json
+
+_LINES = 30
+_WIDTH = 400
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    facts: str
+    figures: list[str]
+    command: str
+    plans: list[tuple[str, str]]
+    """A heading and a text for the optimum and for each algorithm."""
+
+
+def view(trial: Trial, label: Labeller, *, lines: int = _LINES) -> View:
+    """``lines`` is how much of each plan to show."""
+    optimum = trial.result["optimum"]
+    state = optimum["status"] + (", on a sampled tree" if optimum.get("estimate") else "")
+    figures = [f"optimum {interval(optimum) or ''} ({state})"]
+    figures += [f"{name} {interval(value)}" for name, value in trial.result.get("references", {}).items()]
+    name_of = _item_names(trial)
+    headed = [("optimum", optimum)] + [
+        (f"{label(row)}: value {interval(row['value'])}, ratio {interval(row['ratio'])}", row)
+        for row in trial.rows
+        if row["status"] == "ok"
+    ]
+    plans = [(heading, _clipped(_describe(row, name_of), lines)) for heading, row in headed]
+    facts = ", ".join(f"{key} {value}" for key, value in trial.facts.items() if key != "name")
+    return View(trial.name, facts, figures, trial.command, [plan for plan in plans if plan[0] != "optimum" or plan[1]])
+
+
+def _item_names(trial: Trial) -> Callable[[int], str]:
+    document = trial.document() if trial.facts.get("family") != "online" else None
+    try:
+        problem = Instance.from_json(document).problem if document else None
+    except InputError:  # A user's own problem type, which is not loaded here.
+        problem = None
+    return problem.item_name if isinstance(problem, CoveringProblem) else "item {}".format
+
+
+def _describe(row: Json, name_of: Callable[[int], str]) -> Iterator[str]:
+    def bought(items: list[int]) -> str:
+        more = f", and {len(items) - 25} more" if len(items) > 25 else ""
+        return ", ".join(map(name_of, items[:25])) + more or "nothing"
+
+    def branches(node: Json, depth: int) -> Iterator[str]:
+        for number, child in enumerate(node.get("next", ())):
+            reveal = f"if {_compact(child['active'])} stay active" if "active" in child else f"in branch {number}"
+            yield f"{'  ' * depth}{reveal}: buy {bought(child['buy'])}"
+            yield from branches(child, depth + 1)
+
+    if "first_stage" in row:
+        yield f"buy now: {bought(row['first_stage'])}"
+    if "worst_case" in row:
+        yield f"worst case: {' then '.join(map(_compact, row['worst_case']))}"
+    if "scenario" in row:
+        yield f"scenario: {_compact(row['scenario'])}"
+    yield from branches(row.get("plan", {}), 1)
+    for number, step in enumerate(row.get("steps", ())):
+        solution = f"  {_compact(step['solution'])}" if "solution" in step else ""
+        yield f"step {number}: value {step['value']:.6g}, moved {step['moved']:.6g}{solution}"
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _clipped(text: Iterator[str], lines: int) -> str:
+    shown = [line if len(line) <= _WIDTH else f"{line[:_WIDTH]}..." for line in itertools.islice(text, lines)]
+    return "\n".join(shown + (["... (the records hold the rest)"] if next(text, None) else []))
