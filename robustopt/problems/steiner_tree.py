@@ -10,6 +10,7 @@ import numpy as np
 from robustopt.data import Name
 from robustopt.problems.base import problem_type
 from robustopt.problems.covering import NOTHING, Items
+from robustopt.problems.graph import Floats
 from robustopt.problems.network import TerminalProblem
 
 
@@ -59,13 +60,18 @@ class SteinerTree(TerminalProblem):
         return tuple(map(self.graph.shortest_paths(set(self.anchors)).to, self.terminals)) if self.demands else ()
 
     def plain_solution(self, active: Iterable[int], owned: Collection[int] = NOTHING) -> Items:
-        """Takahashi and Matsuyama's heuristic: the nearest demand is joined next."""
+        return self.grow(active, self.graph.weights(owned)).difference(owned)
+
+    def grow(self, active: Iterable[int], weights: Floats) -> Items:
+        """Takahashi and Matsuyama's heuristic under these edge weights: the nearest demand is joined next."""
         targets = self.targets(active)
-        have = set(owned)
-        while missing := self.unserved(have, targets):
-            paths = self.graph.shortest_paths(set(targets.values()), self.graph.weights(have))
-            have |= paths.to(min((self.terminals[demand] for demand in missing), key=paths.distance.__getitem__))
-        return frozenset(have.difference(owned))
+        joined, tree = set(targets.values()), set[int]()
+        while waiting := [self.terminals[demand] for demand in targets if self.terminals[demand] not in joined]:
+            paths = self.graph.shortest_paths(joined, weights)
+            path = paths.to(min(waiting, key=paths.distance.__getitem__))
+            tree |= path
+            joined.update(*(self.graph.ends[edge] for edge in path))
+        return frozenset(tree)
 
     def not_served_apart(self, owned: Items, each: Mapping[int, Items]) -> list[int]:
         """Without a root, the demands' own paths must all meet in some node."""

@@ -8,54 +8,20 @@ from typing import Any
 import pyomo.environ as pyo
 
 from robustopt.deadline import Deadline
-from robustopt.errors import SolverError
 from robustopt.interval import Interval
 from robustopt.models.formulations import covering_model, nonzeros, serve_tightly
+from robustopt.models.offline.facilities import benders
+from robustopt.models.offline.incumbent import Incumbent
+from robustopt.models.offline.steiner import directed_cuts
 from robustopt.problems.covering import NOTHING, CoveringProblem, Items
+from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.min_cut import MinCut
+from robustopt.problems.steiner_tree import SteinerTree
 from robustopt.solver import Scale, solve
-from robustopt.solver.scale import settle
 
 MAX_NONZEROS = 3_000_000
-
-
-class Incumbent:
-    """The best checked solution and the best bound so far, for serving some demands with some items already owned."""
-
-    def __init__(
-        self, problem: CoveringProblem, active: Collection[int], owned: Items, watch: Callable[[Interval], None] | None
-    ) -> None:
-        self.problem, self.active, self.owned, self._watch = problem, active, owned, watch
-        self.items = problem.plain_solution(active, owned)
-        self.upper = problem.cost(self.items)
-        self.lower = 0.0
-        self.scale = Scale.around(self.upper, problem.costs)
-
-    @property
-    def value(self) -> Interval:
-        return settle(self.lower, self.upper, self.upper)
-
-    def solver_costs(self) -> Any:
-        costs = self.scale.down(self.problem.costs, cap=2 * self.upper)
-        costs[list(self.owned)] = 0
-        return costs
-
-    def offer(self, items: Collection[int]) -> None:
-        items = frozenset(items) - self.owned
-        if self.problem.unserved(items | self.owned, self.active):
-            raise SolverError("a solution from the solver leaves a demand unserved")
-        if (cost := self.problem.cost(items)) < self.upper:
-            self.items, self.upper = items, cost
-            self._tell()
-
-    def bound(self, in_solver_units: float) -> None:
-        if (lower := self.scale.lower(in_solver_units)) > self.lower:
-            self.lower = lower
-            self._tell()
-
-    def _tell(self) -> None:
-        if self._watch:
-            self._watch(Interval(min(self.lower, self.upper), self.upper))
+_SMALL = 5_000
+"""Nonzeros up to which the whole formulation is quicker than generating its rows."""
 
 
 @dataclass(frozen=True)
@@ -117,3 +83,19 @@ def improve(problem: CoveringProblem, best: Incumbent, deadline: Deadline) -> No
 def _min_cut(problem: MinCut, best: Incumbent, deadline: Deadline) -> None:
     """The plain solution is a minimum cut, found with a maximum flow of the same value."""
     best.lower = best.upper
+
+
+@improve.register
+def _steiner_tree(problem: SteinerTree, best: Incumbent, deadline: Deadline) -> None:
+    if nonzeros(problem, len(best.active)) <= _SMALL or len(set(problem.targets(best.active).values())) > 1:
+        improve.dispatch(CoveringProblem)(problem, best, deadline)
+    else:
+        directed_cuts(problem, best, deadline)
+
+
+@improve.register
+def _facility_location(problem: FacilityLocation, best: Incumbent, deadline: Deadline) -> None:
+    if nonzeros(problem, len(best.active)) <= _SMALL:
+        improve.dispatch(CoveringProblem)(problem, best, deadline)
+    else:
+        benders(problem, best, deadline)

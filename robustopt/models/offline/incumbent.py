@@ -1,0 +1,49 @@
+"""The state of a search for the cheapest solution."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from robustopt.errors import SolverError
+from robustopt.interval import Interval
+from robustopt.problems.covering import CoveringProblem, Items
+from robustopt.solver import Scale
+from robustopt.solver.scale import settle
+
+
+class Incumbent:
+    """The best checked solution and the best bound so far, for serving some demands with some items already owned."""
+
+    def __init__(
+        self, problem: CoveringProblem, active: Collection[int], owned: Items, watch: Callable[[Interval], None] | None
+    ) -> None:
+        self.problem, self.active, self.owned, self._watch = problem, active, owned, watch
+        self.items = problem.plain_solution(active, owned)
+        self.upper = problem.cost(self.items)
+        self.lower = 0.0
+        self.scale = Scale.around(self.upper, problem.costs)
+
+    @property
+    def value(self) -> Interval:
+        return settle(self.lower, self.upper, self.upper)
+
+    def solver_costs(self) -> Any:
+        costs = self.scale.down(self.problem.costs, cap=2 * self.upper)
+        costs[list(self.owned)] = 0
+        return costs
+
+    def offer(self, items: Collection[int]) -> None:
+        items = frozenset(items) - self.owned
+        if self.problem.unserved(items | self.owned, self.active):
+            raise SolverError("a solution from the solver leaves a demand unserved")
+        if (cost := self.problem.cost(items)) < self.upper:
+            self.items, self.upper = items, cost
+            self._tell()
+
+    def bound(self, in_solver_units: float) -> None:
+        if (lower := self.scale.lower(in_solver_units)) > self.lower:
+            self.lower = lower
+            self._tell()
+
+    def _tell(self) -> None:
+        if self._watch:
+            self._watch(Interval(min(self.lower, self.upper), self.upper))
