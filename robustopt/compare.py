@@ -1,7 +1,7 @@
 """One instance in, one result out."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
@@ -13,11 +13,10 @@ from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.interval import Interval, at_most, ratio
 from robustopt.models.catalog import Watcher, solve_optimum, solve_reference, wanted_references
 from robustopt.options import Options
-from robustopt.plugins import resolve_algorithm
+from robustopt.plugins import AlgorithmChoice, resolve_algorithm
 from robustopt.results import AlgorithmResult, Evaluation, Optimum, Result
 
 log = logging.getLogger(__name__)
-AlgorithmChoice = str | Algorithm | Callable[..., Any]
 
 
 def compare(
@@ -103,9 +102,17 @@ class References:
 
 
 def judge(
-    instance: AnyInstance, algorithm: Algorithm, optimum: Optimum, references: References, options: Options
+    instance: AnyInstance,
+    algorithm: Algorithm,
+    optimum: Optimum,
+    references: References,
+    options: Options,
+    only: Collection[str] | None = None,
 ) -> AlgorithmResult:
-    """One algorithm's row. Whatever goes wrong in the algorithm becomes a failed row, so that the others go on."""
+    """One algorithm's row, with all its claims or ``only`` these.
+
+    Whatever goes wrong in the algorithm becomes a failed row, so that the others go on.
+    """
     label: dict[str, Any] = {"name": algorithm.name, "params": _printable(algorithm.settings)}
     if obstacle := algorithm.scope.obstacle(instance):
         return AlgorithmResult(**label, status="skipped", reason=obstacle)
@@ -115,7 +122,9 @@ def judge(
         worst, step_ratios = _ratios(instance, algorithm, evaluation, optimum, references)
         bare = replace(optimum, policy=None)
         run = Run(instance, algorithm, options, bare, evaluation, worst, step_ratios, references)
-        claims = tuple(claim.judge(run) for claim in claims_about(instance, algorithm))
+        claims = tuple(
+            claim.judge(run) for claim in claims_about(instance, algorithm) if only is None or claim.name in only
+        )
     except NotApplicable as reason:
         return AlgorithmResult(**label, status="skipped", reason=str(reason))
     except Exception as error:

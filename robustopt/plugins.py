@@ -16,10 +16,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from robustopt.approx.catalog import ALGORITHMS, Algorithm, find_algorithm
+from robustopt.approx.catalog import ALGORITHMS, Algorithm
 from robustopt.errors import InputError, unknown
 from robustopt.instances.instance import AnyInstance
 from robustopt.scope import Scope
+
+AlgorithmChoice = str | Algorithm | Callable[..., Any]
 
 ALGORITHM_GROUP = "robustopt.algorithms"
 """Entry points that each name one algorithm."""
@@ -80,35 +82,42 @@ def locate(address: str) -> Any:
     return getattr(module, name)
 
 
-def resolve_algorithm(choice: str | Algorithm | Callable[..., Any], instance: AnyInstance) -> Algorithm:
+def declared_algorithms(choice: AlgorithmChoice) -> list[Algorithm]:
+    """The algorithms that this choice can mean; none for a plain function, which does not say what it is for."""
+    if isinstance(choice, functools.partial) and not choice.args:
+        return [each.with_params(**choice.keywords) for each in declared_algorithms(choice.func)]
+    target = _target(choice)
+    if isinstance(target, str):
+        return [each for each in ALGORITHMS if each.name == target] or [ALGORITHMS[target]]
+    return [target] if isinstance(target, Algorithm) else [each for each in ALGORITHMS if each.run is target]
+
+
+def resolve_algorithm(choice: AlgorithmChoice, instance: AnyInstance) -> Algorithm:
     """The algorithm meant by a name, an address, an entry point's name, or a function or class.
 
-    A function without our decorator is taken to be for the instance at hand.
+    One that is not for this instance is returned all the same, to be skipped with the reason. A plain function is
+    taken to be for the instance at hand.
     """
-    if isinstance(choice, Algorithm):
-        return choice
-    if isinstance(choice, str):
-        if ":" in choice:
-            return _adopt(locate(choice), choice.rpartition(":")[2], instance)
-        if choice.endswith(".py"):
-            raise InputError(f"name the algorithm in the file too, as in {choice}:name")
-        if not any(each.name == choice for each in ALGORITHMS):
-            for entry in entry_points(group=ALGORITHM_GROUP, name=choice):
-                return _adopt(locate(f"{entry.module}:{entry.attr}"), choice, instance)
-        return find_algorithm(choice, instance)
+    if declared := declared_algorithms(choice):
+        return max(declared, key=lambda each: (each.scope.covers(instance), each.scope.family == instance.family))
     if isinstance(choice, functools.partial) and not choice.args:
         return resolve_algorithm(choice.func, instance).with_params(**choice.keywords)
-    return _adopt(choice, getattr(choice, "__name__", type(choice).__name__), instance)
-
-
-def _adopt(run: Any, name: str, instance: AnyInstance) -> Algorithm:
-    if isinstance(run, Algorithm):
-        return run
+    run = _target(choice)
+    name = choice.rpartition(":")[2] if isinstance(choice, str) else getattr(run, "__name__", type(run).__name__)
     if not callable(run) or not inspect.signature(run).parameters:
         raise InputError(f"{name} is not an algorithm: expected a function or class of one argument")
-    if registered := [each for each in ALGORITHMS if each.run is run]:
-        return max(registered, key=lambda each: each.scope.covers(instance))
     # A name of its own, or the claims about its built-in namesake would be held against it.
     name = f"own_{name}" if any(each.name == name for each in ALGORITHMS) else name
-    randomized = "rng" in inspect.signature(run).parameters
-    return Algorithm(name, Scope(instance.family), run, randomized=randomized, bound=getattr(run, "bound", None))
+    return Algorithm(name, Scope(instance.family), run, randomized="rng" in inspect.signature(run).parameters)
+
+
+def _target(choice: AlgorithmChoice) -> Any:
+    """What an address or an entry point refers to; any other choice as it is."""
+    if not isinstance(choice, str) or any(each.name == choice for each in ALGORITHMS):
+        return choice
+    if ":" in choice:
+        return locate(choice)
+    if choice.endswith(".py"):
+        raise InputError(f"name the algorithm in the file too, as in {choice}:name")
+    entry = next(iter(entry_points(group=ALGORITHM_GROUP, name=choice)), None)
+    return locate(f"{entry.module}:{entry.attr}") if entry else choice

@@ -92,6 +92,12 @@ class ClaimResult:
     known: bool = False
     """Whether a violation is a documented finding about the paper."""
 
+    @property
+    def statement(self) -> str:
+        """What was found, in words."""
+        sizes = f" is {self.observed}, against {self.bound:.6g}" if self.observed and self.bound is not None else ""
+        return f"{self.subject}{sizes}" + (f" (a known finding: {self.reason})" if self.known else "")
+
     def to_json(self) -> Json:
         figures = {"tightness": self.tightness, "measured": self.measured}
         return {

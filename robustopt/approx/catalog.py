@@ -50,6 +50,8 @@ class Algorithm:
     """What it approximates: the optimum, or the reference of this name."""
     bound: Bound | None = None
     """A bound on its ratio that its author declares, which then gets verdicts like a theorem."""
+    recourse: Mapping[str, float] = field(default_factory=dict)
+    """Declared limits on an online algorithm's recourse figures, such as ``{"budget": 2}``."""
     params: Mapping[str, Any] = field(default_factory=dict)
     """The parameters that were set; see ``settings``."""
 
@@ -106,6 +108,7 @@ def algorithm(
     full_information: bool = False,
     question: str = "optimum",
     bound: Bound | None = None,
+    recourse: Mapping[str, float] | None = None,
 ) -> Callable[[F], F]:
     """Register a function or class as an algorithm. Two may share a name if no instance is in the scope of both."""
 
@@ -113,7 +116,7 @@ def algorithm(
         if family not in FAMILIES:
             raise unknown("family", family, FAMILIES)
         scope = Scope.of(family, problems, needs)
-        ALGORITHMS.add(Algorithm(name, scope, run, randomized, full_information, question, bound))
+        ALGORITHMS.add(Algorithm(name, scope, run, randomized, full_information, question, bound, recourse or {}))
         return run
 
     return register

@@ -1,5 +1,6 @@
 """What a claim is, and the catalogue of them."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -8,7 +9,7 @@ import numpy as np
 
 from robustopt.approx.catalog import Algorithm
 from robustopt.claims.checks import AtMost, Checks, verdict_on
-from robustopt.errors import NotApplicable
+from robustopt.errors import NotApplicable, unknown
 from robustopt.instances.instance import AnyInstance
 from robustopt.interval import Interval
 from robustopt.options import Options
@@ -104,15 +105,31 @@ E = TypeVar("E", bound=Callable[[Any, int], Checks])
 
 
 def claims_about(instance: AnyInstance, algorithm: Algorithm) -> list[Claim]:
-    """The papers' claims that concern this run, and the bound that the algorithm's author declared."""
-    claims = [each for each in CLAIMS if each.concerns(instance, algorithm)]
-    if (bound := algorithm.bound) is None:
-        return claims
+    """The papers' claims that concern this run, and what the algorithm's author declared."""
+    declared = {
+        "bound": (algorithm.bound is not None, _declared_bound),
+        "recourse": (algorithm.recourse, _declared_recourse),
+    }
+    own = [
+        Claim(f"{algorithm.name}-{what}", (algorithm.name,), algorithm.scope, check)
+        for what, (given, check) in declared.items()
+        if given
+    ]
+    return [each for each in CLAIMS if each.concerns(instance, algorithm)] + own
 
-    def declared(run: Run) -> AtMost:
-        return AtMost(run.ratio, bound(run.instance) if callable(bound) else bound)
 
-    return [*claims, Claim(f"{algorithm.name}-bound", (algorithm.name,), algorithm.scope, declared)]
+def _declared_bound(run: Run) -> Checks:
+    bound = run.algorithm.bound
+    assert bound is not None
+    return AtMost(run.ratio, bound(run.instance) if callable(bound) else bound)
+
+
+def _declared_recourse(run: Run) -> Checks:
+    used = run.evaluation.details.get("recourse", {})
+    for name, limit in run.algorithm.recourse.items():
+        if name not in used:
+            raise unknown("recourse figure", name, used)
+        yield AtMost(math.inf if used[name] is None else used[name], limit, name)
 
 
 def claim(

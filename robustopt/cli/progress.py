@@ -1,10 +1,13 @@
-"""Showing the optimum's bounds as they close."""
+"""Showing how a long command is getting on."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from robustopt.cli.tables import console
 from robustopt.interval import Interval
 
 _PAUSE = 2.0
@@ -31,6 +34,20 @@ def watching() -> Iterator[Callable[[Interval], None]]:
         found = f"the optimum is {_with_gap(reached)}" if reached else "there is no bound on the optimum yet"
         print(f"Interrupted after {time.monotonic() - start:.1f} s: {found}", file=sys.stderr)
         raise
+
+
+@contextmanager
+def bar(what: str, total: float) -> Iterator[Callable[..., None]]:
+    """A progress bar on a terminal's standard error. Call what it gives with a note for each step, or say how far."""
+    out = console(stderr=True)
+    columns = TextColumn(what), BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    with Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as progress:
+        task = progress.add_task("", total=total)
+
+        def advance(note: str, completed: float | None = None) -> None:
+            progress.update(task, description=note, completed=completed, advance=1 if completed is None else None)
+
+        yield advance
 
 
 def _with_gap(interval: Interval) -> str:

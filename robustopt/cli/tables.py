@@ -64,9 +64,7 @@ def _print_rows(out: Console, title: str, rows: Sequence[AlgorithmResult]) -> No
             out.print(f"{row.name} {row.status}: {row.reason}", style="dim" if row.status == "skipped" else "bold red")
         for claim in row.claims:
             if claim.verdict == "violated":
-                sizes = f" is {claim.observed} against the bound {claim.bound:.6g}" if claim.observed else ""
-                known = f" (a known finding: {claim.reason})" if claim.known else ""
-                out.print(f"{row.name} violates {claim.id}: {claim.subject}{sizes}{known}", style=_STYLE["violated"])
+                out.print(f"{row.name} violates {claim.id}: {claim.statement}", style=_STYLE["violated"])
     excuses = Counter(c.reason for row in rows for c in row.claims if c.verdict == "not_applicable")
     for reason in excuses:
         ids = dict.fromkeys(c.id for row in rows for c in row.claims if c.reason == reason)

@@ -67,7 +67,11 @@ class Instance(Generic[P_co, U_co]):
 
     def sample(self, count: int, rng: np.random.Generator) -> "Instance[Any, Any]":
         """The instance on ``count`` of its demands, points or jobs."""
-        whole, problem = self.problem, self.problem.sample(count, rng)
+        return self.narrowed(self.problem.sample(count, rng))
+
+    def narrowed(self, problem: Problem) -> "Instance[Any, Any]":
+        """The instance on a problem that has only some of its demands, points or jobs."""
+        whole = self.problem
         if self.uncertainty is None or not isinstance(whole, CoveringProblem):
             return replace(self, problem=problem)
         assert isinstance(problem, CoveringProblem)

@@ -107,7 +107,7 @@ class CoveringProblem(Problem):
         return frozenset(kept)
 
     def plain_solution(self, active: Iterable[int], owned: Collection[int] = NOTHING) -> Items:
-        """Feasible items to add, found by serving one demand after another. They cost at most the singles' sum."""
+        """Feasible items to add, found quickly by serving one demand after another."""
         have = set(owned)
         waiting = sorted(active)
         while missing := self.unserved(have, waiting):

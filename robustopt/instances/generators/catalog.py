@@ -29,6 +29,10 @@ class Generator:
         return summary(self.run)
 
     @property
+    def seeded(self) -> bool:
+        return "rng" in inspect.signature(self.run).parameters
+
+    @property
     def defaults(self) -> dict[str, Any]:
         arguments = inspect.signature(self.run).parameters.values()
         return {each.name: each.default for each in arguments if each.default is not each.empty}
@@ -46,7 +50,7 @@ class Generator:
             except ValidationError as error:
                 fault = error.errors()[0]["msg"].replace("Input should", "must")
                 raise InputError(f"{name} of {self.name} {fault}; got {value!r}") from None
-        if "rng" in arguments:
+        if self.seeded:
             checked["rng"] = np.random.default_rng(derive_seed(seed, self.name))
         return self.run(*subject, **checked)
 

@@ -1,6 +1,7 @@
 """Large facility location, by Benders decomposition.
 
-The cuts are those of Fischetti, Ljubić and Sinnl, "Redesigning Benders Decomposition for Large-Scale Facility Location".
+The cuts are those of Fischetti, Ljubić and Sinnl, "Redesigning Benders Decomposition for Large-Scale Facility
+Location".
 """
 
 import numpy as np

@@ -1,0 +1,150 @@
+"""Looking for the instance on which an algorithm does worst."""
+
+import itertools
+import logging
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from robustopt.approx.catalog import Algorithm
+from robustopt.claims.catalog import claims_about
+from robustopt.deadline import Deadline
+from robustopt.errors import InputError, RobustoptError, unknown
+from robustopt.hunt.mutate import mutate
+from robustopt.hunt.probe import probe
+from robustopt.hunt.shrink import shrink
+from robustopt.hunt.starts import Source, sources
+from robustopt.instances.instance import AnyInstance
+from robustopt.interval import at_most
+from robustopt.options import Options, derive_seed
+from robustopt.plugins import AlgorithmChoice
+from robustopt.results import AlgorithmResult
+
+log = logging.getLogger(__name__)
+_POPULATION = 6
+_RANDOM_SHARE = 0.15
+_SHRINK_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Worst:
+    """What a search found."""
+
+    instance: AnyInstance
+    score: float
+    """The lower end of the ratio, so that the instance proves it; or that of the claim's figure."""
+    result: AlgorithmResult
+    """The algorithm's row on the instance, with all its claims. If the algorithm failed, the search stopped there."""
+    evaluations: int
+    best_random: float
+    """The best score among the random instances that it started from."""
+
+
+def search(
+    algorithm: AlgorithmChoice,
+    *,
+    problem: str | None = None,
+    generator: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    size: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    claim: str | None = None,
+    time_limit: float = 60.0,
+    evaluations: int | None = None,
+    seed: int = 0,
+    evolve: bool = True,
+    watch: Callable[[float], None] = lambda _score: None,
+) -> Worst:
+    """Evolve random instances towards the highest certified ratio, and shrink the best.
+
+    ``settings`` go to the generator, and ``params`` to the algorithm. With ``claim``, its tightness or measured
+    constant is pushed instead of the ratio. The search ends at the time limit or after ``evaluations`` instances,
+    which makes it repeatable. Without ``evolve`` every instance is random, as a yardstick.
+    """
+    options = Options(time_limit=min(5.0, time_limit), seed=seed)
+    if evaluations is not None and evaluations < 1:
+        raise InputError(f"evaluations must be at least 1, not {evaluations}")
+    source, chosen = next(sources(algorithm, problem=problem, generator=generator, settings=settings))
+    source, chosen = source.sized(size), chosen.with_params(**(params or {}))
+    known = [each.name for each in claims_about(source(0), chosen)]
+    if claim and claim not in known:
+        raise unknown(f"claim about {chosen.name}", claim, known)
+
+    score = _Score(chosen, options, claim)
+    deadline = Deadline(time_limit)
+    best, best_random = _evolve(
+        source, score, deadline.share(1 - _SHRINK_SHARE), evaluations or math.inf, evolve, watch
+    )
+    spent, (top, instance) = score.count, best
+    if top == -math.inf:
+        raise InputError(f"{chosen.name} could not be judged on any of {spent} instances: {score.last_reason}")
+    if evolve:
+        instance = shrink(instance, lambda smaller: at_most(top, score(smaller)), deadline)
+    return Worst(instance, score(instance), probe(instance, chosen, options), spent, best_random)
+
+
+class _Score:
+    """How bad an instance is for the algorithm: infinite if it fails there, and minus that if it does not apply."""
+
+    def __init__(self, algorithm: Algorithm, options: Options, claim: str | None) -> None:
+        self.algorithm, self.options, self.claim = algorithm, options, claim
+        self.count = 0
+        self.last_reason: str | None = None
+
+    def __call__(self, instance: AnyInstance) -> float:
+        self.count += 1
+        try:
+            row = probe(instance, self.algorithm, self.options, [self.claim] if self.claim else [])
+        except RobustoptError as error:
+            log.warning("an instance was passed over, since its optimum failed: %s", error)
+            self.last_reason = str(error)
+            return -math.inf
+        if row.ratio is None:
+            self.last_reason = row.reason
+            return math.inf if row.status == "failed" else -math.inf
+        if not self.claim:
+            return row.ratio.lower
+        verdict = row.claims[0]
+        self.last_reason = verdict.reason
+        if verdict.measured is not None and verdict.observed and verdict.observed.closed:
+            return verdict.measured
+        return -math.inf if verdict.tightness is None else verdict.tightness
+
+
+def _evolve(
+    source: Source, score: _Score, deadline: Deadline, budget: float, evolve: bool, watch: Callable[[float], None]
+) -> tuple[tuple[float, AnyInstance], float]:
+    """Several climbers start from the best random instances, and the weaker half is dropped again and again."""
+    rng = np.random.default_rng(derive_seed(score.options.seed, "search"))
+    allowed = deadline.remaining
+
+    def progress() -> float:
+        used = score.count / budget if budget < math.inf else deadline.elapsed / max(allowed, 1e-9)
+        return 1.0 if deadline.expired else used
+
+    climbers: list[tuple[float, AnyInstance]] = []
+    while not climbers or (progress() < (_RANDOM_SHARE if evolve else 1) and climbers[0][0] < math.inf):
+        instance = source(int(rng.integers(2**31)))
+        climbers = sorted([*climbers, (score(instance), instance)], key=lambda each: -each[0])[:_POPULATION]
+        watch(climbers[0][0])
+    best = climbers[0]
+    best_random = best[0]
+    max_items = round(1.25 * max(each.facts().get("items", 0) for _, each in climbers)) or 10**9
+
+    for turn in itertools.count():
+        if progress() >= 1 or best[0] == math.inf:
+            break
+        climbers = sorted(climbers, key=lambda each: -each[0])[: max(1, round(_POPULATION * (1 - 1.3 * progress())))]
+        place = turn % len(climbers)
+        child = mutate(climbers[place][1], rng, max_items)
+        # Equal and, early on, slightly worse steps are taken too: ratios have wide plateaus.
+        slack = 0.004 * (1 - progress()) * rng.exponential()
+        if (value := score(child)) >= climbers[place][0] * (1 - slack):
+            climbers[place] = value, child
+        if value > best[0]:
+            best = value, child
+        watch(best[0])
+    return best, best_random
