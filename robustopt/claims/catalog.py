@@ -1,7 +1,7 @@
 """What a claim is, and the catalogue of them."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -124,7 +124,7 @@ def _declared_bound(run: Run) -> Checks:
     return AtMost(run.ratio, bound(run.instance) if callable(bound) else bound)
 
 
-def _declared_recourse(run: Run) -> Checks:
+def _declared_recourse(run: Run) -> Iterator[AtMost]:
     used = run.evaluation.details.get("recourse", {})
     for name, limit in run.algorithm.recourse.items():
         if name not in used:

@@ -30,7 +30,7 @@ def mutate(instance: AnyInstance, rng: Random, max_items: int) -> AnyInstance:
 
 
 def _pick(options: Sequence[T], rng: Random) -> T:
-    return options[rng.integers(len(options))]
+    return options[int(rng.integers(len(options)))]
 
 
 def _rounded(value: float) -> float:

@@ -1,7 +1,7 @@
 """An instance, and its JSON form."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -73,7 +73,7 @@ class Instance(Generic[P_co, U_co]):
         """The instance on a problem that has only some of its demands, points or jobs."""
         whole = self.problem
         if self.uncertainty is None or not isinstance(whole, CoveringProblem):
-            return replace(self, problem=problem)
+            return Instance(problem, offline=self.offline, name=self.name)
         assert isinstance(problem, CoveringProblem)
         kept = frozenset(map(whole.demand_position, problem.demands))
         return Instance(problem, self.uncertainty.restrict(whole, kept), name=self.name)

@@ -75,9 +75,8 @@ def command(
         print(json.dumps(scores | found, allow_nan=False))
     else:
         pushed = f", {claim} at {worst.score:.6g}" if claim else ""
-        print(
-            f"{row.name} on {worst.instance.problem.kind}: {'it fails, ' * (row.status == 'failed')}{witness.what}{pushed}"
-        )
+        failing = "it fails, " if row.status == "failed" else ""
+        print(f"{row.name} on {worst.instance.problem.kind}: {failing}{witness.what}{pushed}")
         print(f"{worst.evaluations} instances tried; the best of the random starts reached {worst.best_random:.6g}")
         for each in row.claims:
             if each.verdict == "violated":
