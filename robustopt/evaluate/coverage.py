@@ -118,17 +118,17 @@ def _solve(
     live = [(demands & alone.keys(), cost) for demands, cost in bundles.items() if not demands.isdisjoint(alone)]
     scale = Scale.around(max(alone.values()), [cost for _, cost in live])
     model = pyo.ConcreteModel("adversary")
-    model.active = pyo.Var(sorted(alone), domain=pyo.Binary)
+    model.chosen = pyo.Var(sorted(alone), domain=pyo.Binary)
     model.triggered = pyo.Var(range(len(live)), bounds=(0, 1))
     model.rows = pyo.ConstraintList()
     for number, (demands, _) in enumerate(live):
-        model.rows.add(model.triggered[number] <= sum(model.active[demand] for demand in sorted(demands)))
+        model.rows.add(model.triggered[number] <= sum(model.chosen[demand] for demand in sorted(demands)))
     for limit in limits:
         if weighted := [(demand, weight) for demand, weight in limit.weights.items() if weight and demand in alone]:
             unit = max(weight for _, weight in weighted)
-            model.rows.add(sum(w / unit * model.active[demand] for demand, w in weighted) <= limit.capacity / unit)
+            model.rows.add(sum(w / unit * model.chosen[demand] for demand, w in weighted) <= limit.capacity / unit)
     gains = sum(cost / scale.unit * model.triggered[number] for number, (_, cost) in enumerate(live))
     model.cost = pyo.Objective(expr=gains, sense=pyo.maximize)
     outcome = solve(model, deadline, gap=scale.gap)
-    chosen = [demand for demand, x in model.active.items() if x.value > 0.5] if outcome.found else []
+    chosen = [demand for demand, x in model.chosen.items() if x.value > 0.5] if outcome.found else []
     return scale.upper(outcome.bound), chosen

@@ -1,0 +1,72 @@
+import math
+
+import pytest
+
+from robustopt.claims.checks import AtLeast, AtMost, Equal, Holds, Measured, verdict_on
+from robustopt.interval import Interval, ratio
+
+INF = math.inf
+
+
+@pytest.mark.parametrize(
+    ("value", "optimum", "expected"),
+    [
+        ((6, 6), (4, 4), (1.5, 1.5)),
+        ((6, 8), (2, 4), (1.5, 4)),
+        ((3, 5), (2, 4), (1, 2.5)),
+        ((0, 0), (0, 0), (1, 1)),
+        ((3, 3), (0, 0), (INF, INF)),
+        ((0, 3), (0, 0), (1, INF)),
+        ((3, 3), (0, 2), (1.5, INF)),
+        ((3, INF), (1, 2), (1.5, INF)),
+    ],
+)
+def test_a_ratio_holds_every_quotient_of_its_ends(value, optimum, expected):
+    assert ratio(Interval(*value), Interval(*optimum)) == Interval(*expected)
+
+
+def test_the_ratio_of_a_maximum_is_reversed():
+    assert ratio(Interval.of(4), Interval(6, 8), maximize=True) == Interval(1.5, 2)
+
+
+def test_crossed_bounds_are_never_an_interval():
+    with pytest.raises(ArithmeticError):
+        Interval(2, 1)
+
+
+def test_open_ends_are_shown_rounded_outwards():
+    assert Interval(1.23459, 1.23461).text(4) == "[1.234, 1.235]"
+    assert Interval.of(18660188).text(4) == "18660188"
+    assert Interval(0.3, INF).text(4) == "[0.3, inf]"
+
+
+def test_infinity_is_null_in_json():
+    assert Interval(1, INF).to_json() == {"lower": 1, "upper": None}
+    assert Interval.from_json({"lower": 1, "upper": None}) == Interval(1, INF)
+
+
+@pytest.mark.parametrize(
+    ("check", "verdict"),
+    [
+        (AtMost(Interval(1, 2), 2), "holds"),
+        (AtMost(Interval(1, 3), 2), "undecided"),
+        (AtMost(Interval(2.001, 3), 2), "violated"),
+        (AtMost(3, Interval(2, 4)), "undecided"),
+        (AtMost(0.1 + 0.2, 0.3), "holds"),
+        (AtMost(2e-12, 1e-12), "violated"),
+        (AtLeast(1, 2, "cost"), "violated"),
+        (Equal(2, 2, "cost"), "holds"),
+        (Equal(1, 2, "cost"), "violated"),
+        (Equal(Interval(1, 3), 2, "cost"), "undecided"),
+        (Holds(False, "thrifty"), "violated"),
+        (Measured(3, 2), "measured"),
+        ([AtMost(1, 2), AtMost(3, 2), Measured(1)], "violated"),
+    ],
+)
+def test_a_verdict_respects_the_whole_interval(check, verdict):
+    assert verdict_on("X", check).verdict == verdict
+
+
+def test_several_checks_report_the_tightest_and_the_measured_constant():
+    result = verdict_on("X", [AtMost(1, 4), AtMost(3, 4), Measured(6, 4)])
+    assert (result.tightness, result.measured) == (0.75, 1.5)
