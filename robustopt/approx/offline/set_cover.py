@@ -1,0 +1,53 @@
+"""Set cover and vertex cover."""
+
+import heapq
+from collections.abc import Collection, Iterable, Iterator
+
+from robustopt.problems.covering import NOTHING, Items
+from robustopt.problems.set_system import SetSystem
+from robustopt.problems.vertex_cover import VertexCover
+
+
+def greedy_set_cover(problem: SetSystem, active: Iterable[int], owned: Collection[int] = NOTHING) -> Items:
+    """Chvátal's greedy algorithm: buy the set that is cheapest by the newly covered element. Within H_n of the LP.
+
+    Ties go to the first set.
+    """
+    uncovered = set(problem.unserved(owned, active))
+    useful = list(set().union(*(problem.covering[element] for element in uncovered)))
+    queue = [
+        (cost / len(problem.covers[item] & uncovered), item, cost)
+        for item, cost in zip(useful, problem.costs[useful].tolist(), strict=True)
+    ]
+    heapq.heapify(queue)
+    bought = []
+    while uncovered:
+        # A set's price only rises, so only the front runner needs a fresh look.
+        price, item, cost = heapq.heappop(queue)
+        if not (new := problem.covers[item] & uncovered):
+            continue
+        if cost / len(new) > price:
+            heapq.heappush(queue, (cost / len(new), item, cost))
+        else:
+            bought.append(item)
+            uncovered -= new
+    return frozenset(bought)
+
+
+def primal_dual_cover(problem: VertexCover, active: Iterable[int], owned: Collection[int] = NOTHING) -> Items:
+    """Bar-Yehuda and Even's algorithm: each uncovered edge pays both its ends until one is paid for. Within 2."""
+    return frozenset(tight_vertices(problem, problem.unserved(owned, active), {}))
+
+
+def tight_vertices(problem: VertexCover, edges: Iterable[int], unpaid: dict[int, float]) -> Iterator[int]:
+    """The vertices that these edges pay off, in turn. ``unpaid`` carries the part payments from call to call."""
+    bought: set[int] = set()
+    for edge in edges:
+        ends = dict.fromkeys(problem.ends[edge])
+        if bought.isdisjoint(ends):
+            tight = min(ends, key=lambda end: unpaid.setdefault(end, float(problem.costs[end])))
+            payment = unpaid[tight]
+            for end in ends:
+                unpaid[end] -= payment
+            bought.add(tight)
+            yield tight

@@ -1,0 +1,104 @@
+"""The primal-dual algorithm for Steiner forests."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustopt.problems.covering import NOTHING, Items
+from robustopt.problems.graph import Floats, Graph
+from robustopt.problems.steiner_forest import SteinerForest
+
+
+def primal_dual_forest(problem: SteinerForest, active: Iterable[int], owned: Collection[int] = NOTHING) -> Items:
+    """Agrawal, Klein and Ravi's moat growing, in Goemans and Williamson's form. Within 2 of the LP.
+
+    Moats grow at one pace around the components that hold one end of a pair without the other. An edge that they
+    have paid for joins two components, and in the end the edges that no pair needs are dropped.
+    """
+    loose: dict[int, int] = defaultdict(int)
+    for bit, demand in enumerate(sorted(active)):
+        for end in problem.pairs[demand]:
+            loose[end] ^= 1 << bit
+    forest = _grow(problem.graph, problem.graph.weights(owned), loose)
+    return _needed(problem.graph, forest, loose).difference(owned)
+
+
+@dataclass(eq=False, slots=True)
+class _Component:
+    """At time t, the moats around a member are ``members[node] + offset`` wide, plus t while it has loose ends."""
+
+    members: dict[int, float]
+    loose: int
+    """A bit for each pair with exactly one end inside."""
+    offset: float = 0.0
+
+
+def _grow(graph: Graph, weights: Floats, loose: Mapping[int, int]) -> list[int]:
+    tails, _, edges = graph.arcs
+    first = np.searchsorted(tails, np.arange(graph.size + 1)).tolist()
+    component = {node: _Component({node: 0.0}, bits) for node, bits in loose.items()}
+
+    def sides(edge: int) -> list[_Component]:
+        return [component.get(v) or component.setdefault(v, _Component({v: 0.0}, 0)) for v in graph.ends[edge]]
+
+    def due(edge: int) -> float | None:
+        """When the edge will be paid for, if nothing changes."""
+        (u, v), (a, b) = graph.ends[edge], sides(edge)
+        if a is b or not (pace := bool(a.loose) + bool(b.loose)):
+            return None
+        return float(weights[edge] - (a.members[u] + a.offset) - (b.members[v] + b.offset)) / pace
+
+    queue: list[tuple[float, int]] = []
+
+    def schedule(nodes: Iterable[int]) -> None:
+        for node in nodes:
+            for edge in edges[first[node] : first[node + 1]].tolist():
+                if (time := due(edge)) is not None:
+                    heapq.heappush(queue, (time, edge))
+
+    schedule(loose)
+    forest, growing = [], sum(map(bool, loose.values()))
+    while growing:
+        now, edge = heapq.heappop(queue)
+        if (time := due(edge)) is None:
+            continue
+        if time > now:
+            heapq.heappush(queue, (time, edge))
+            continue
+        forest.append(edge)
+        small, large = sorted(sides(edge), key=lambda side: len(side.members))
+        bits = small.loose ^ large.loose
+        woken = [node for side in (small, large) if not side.loose for node in side.members]
+        for side in (small, large):
+            side.offset += now * (bool(side.loose) - bool(bits))
+        growing += bool(bits) - bool(small.loose) - bool(large.loose)
+        for node, width in small.members.items():
+            large.members[node] = width + small.offset - large.offset
+            component[node] = large
+        large.loose = bits
+        schedule(woken)
+    return forest
+
+
+def _needed(graph: Graph, forest: Iterable[int], loose: Mapping[int, int]) -> Items:
+    """The forest's edges that separate a pair, found by peeling off leaves."""
+    around: dict[int, dict[int, int]] = defaultdict(dict)
+    for edge in forest:
+        u, v = graph.ends[edge]
+        around[u][v] = around[v][u] = edge
+    below = defaultdict(int, loose)
+    leaves, needed = [node for node in around if len(around[node]) == 1], []
+    for leaf in leaves:
+        if not around[leaf]:
+            continue
+        parent, edge = around[leaf].popitem()
+        del around[parent][leaf]
+        if below[leaf]:
+            needed.append(edge)
+            below[parent] ^= below[leaf]
+        if len(around[parent]) == 1:
+            leaves.append(parent)
+    return frozenset(needed)
