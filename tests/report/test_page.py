@@ -1,0 +1,49 @@
+"""The page in a real browser, with no network."""
+
+import pytest
+
+from robustopt.report.build import write_report
+
+HOSTILE = "</td><script>document.title='run'</script><img src=x onerror=\"document.title='run'\"> $\\frac{$"
+
+
+@pytest.fixture(scope="module")
+def report(trial, tmp_path_factory):
+    trials = [
+        trial(f"net-{n}", {"wait": (1 + n, 1 + n), "rule": (1, 3)}, parameters={"k": n % 3}, command=f"solve net-{n}")
+        for n in range(120)
+    ]
+    trials.append(trial(HOSTILE, {HOSTILE: (1, None)}, parameters={"k": HOSTILE}, command=HOSTILE))
+    return write_report(trials, tmp_path_factory.mktemp("report"))
+
+
+def test_the_page_is_whole_without_a_network_and_names_stay_text(open_page, report):
+    page = open_page(report)
+    assert page.title() == "robustopt report"
+    assert HOSTILE in page.locator("#summary").inner_text()
+    widths = page.eval_on_selector_all("img", "images => images.map(image => image.naturalWidth)")
+    assert len(widths) == 2
+    assert all(widths)
+
+
+def test_a_table_pages_filters_and_sorts_by_number(open_page, report):
+    runs = open_page(report).locator("#runs")
+    rows = runs.locator("tbody tr:visible")
+    assert rows.count() == 100
+    runs.get_by_role("button", name="Show more").click()
+    assert rows.count() == 241
+    for _ in range(2):
+        runs.get_by_role("button", name="ratio").click()
+    assert rows.first.locator("td").nth(4).inner_text().strip() == "120"
+    runs.get_by_role("searchbox").fill("net-117 rule")
+    assert rows.count() == 1
+    assert "[1, 3]" in rows.inner_text()
+
+
+def test_a_run_links_to_its_instance_with_the_plan_and_the_command(open_page, report):
+    page = open_page(report)
+    page.locator("#runs").get_by_role("searchbox").fill("net-117 wait")
+    page.locator("#runs tbody tr:visible a").click()
+    shown = page.locator("details[open]").inner_text()
+    assert "solve net-117" in shown
+    assert "buy now: item 0" in shown

@@ -1,0 +1,62 @@
+import csv
+import io
+
+from robustopt.interval import Interval
+from robustopt.report.build import write_report
+from robustopt.report.summary import results, summarize, troubles
+from robustopt.report.table import Table
+
+
+def test_an_open_ratio_is_not_averaged_in_as_exact(trial):
+    table = summarize([trial("a", {"wait": (1, 1)}), trial("b", {"wait": (2, 4)})])
+    assert table.cells == [["robust set cover", "wait", 2, Interval(1.5, 2.5), Interval(2, 4), 4, "2 holds"]]
+
+
+def test_runs_with_different_parameters_are_not_pooled(trial):
+    trials = [trial("a", {"ptas": (1, 1)}), trial("b", {"ptas": (2, 2)})]
+    for each, epsilon in zip(trials, (0.1, 0.5), strict=True):
+        each.rows[0]["params"] = {"epsilon": epsilon, "rounds": 3}
+    assert [row[1] for row in summarize(trials).rows] == ["ptas (epsilon=0.1)", "ptas (epsilon=0.5)"]
+
+
+def test_failures_and_skips_keep_their_rows_and_reasons(trial):
+    rows = {
+        "a": {"status": "failed", "reason": "boom"},
+        "b": {"status": "skipped", "reason": "needs k"},
+        "c": (1, None),
+    }
+    trials = [trial("x", rows)]
+    found = list(csv.DictReader(io.StringIO(results(trials).to_csv())))
+    assert [(row["algorithm"], row["status"], row["reason"], row["ratio_upper"]) for row in found] == [
+        ("a", "failed", "boom", ""),
+        ("b", "skipped", "needs k", ""),
+        ("c", "ok", "", "inf"),
+    ]
+    assert troubles(trials).rows == [["x", "a", "failed", "boom"]]
+
+
+def test_no_cell_is_a_spreadsheet_formula():
+    table = Table("t", ["=name", "figure"], [["=1+1", -2.5], [" @SUM(A1)", Interval(1, 2)], ['a,"b"\nc', None]])
+    assert list(csv.reader(io.StringIO(table.to_csv()))) == [
+        ["'=name", "figure_lower", "figure_upper"],
+        ["'=1+1", "-2.5", "-2.5"],
+        ["' @SUM(A1)", "1.0", "2.0"],
+        ['a,"b"\nc', "", ""],
+    ]
+
+
+def test_no_cell_is_a_latex_command():
+    latex = Table("t", ["name"], [[r"\input{x} 5% a_b & $"]]).to_latex()
+    assert r"\textbackslash{}input\{x\} 5\% a\_b \& \$ \\" in latex.splitlines()
+
+
+def test_a_report_made_again_drops_its_own_old_plots_and_nothing_else(trial, tmp_path):
+    swept = [trial(f"k={k}", {"wait": (k, k)}, parameters={"uncertainty.k": k}) for k in (1, 2)]
+    write_report(swept, tmp_path)
+    assert (tmp_path / "plots" / "ratio-against-uncertainty-k.pdf").read_bytes().startswith(b"%PDF")
+    (tmp_path / "plots" / "mine.svg").write_text("mine")
+    write_report(swept[:1], tmp_path)
+    assert sorted(path.stem for path in (tmp_path / "plots").glob("*.svg")) == [
+        "mine",
+        "ratio-of-each-robust-algorithm",
+    ]
