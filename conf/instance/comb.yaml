@@ -1,0 +1,4 @@
+generator: comb
+seed: 0
+teeth: 8
+budget: null

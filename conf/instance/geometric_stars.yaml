@@ -1,0 +1,4 @@
+generator: geometric_stars
+seed: 0
+epsilon: 0.05
+budget: null

@@ -1,0 +1,4 @@
+generator: halving_line
+seed: 0
+phases: 4
+budget: 1

@@ -1,0 +1,4 @@
+generator: shrinking_stars
+seed: 0
+points: 9
+budget: null

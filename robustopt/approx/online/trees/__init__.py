@@ -1,0 +1,1 @@
+"""Spanning trees and tours with a budget of changes: Chapter 3 of "The Power of Recourse in Online Optimization"."""
