@@ -18,12 +18,18 @@ def primal_dual_forest(problem: SteinerForest, active: Iterable[int], owned: Col
     Moats grow at one pace around the components that hold one end of a pair without the other. An edge that they
     have paid for joins two components, and in the end the edges that no pair needs are dropped.
     """
+    pairs = [problem.pairs[demand] for demand in sorted(active)]
+    forest = _grow(problem.graph, problem.graph.weights(owned), _loose_ends(pairs))
+    return needed_edges(problem.graph, forest, pairs).difference(owned)
+
+
+def _loose_ends(pairs: Iterable[tuple[int, int]]) -> dict[int, int]:
+    """For each node, a bit for each pair of which it is exactly one end."""
     loose: dict[int, int] = defaultdict(int)
-    for bit, demand in enumerate(sorted(active)):
-        for end in problem.pairs[demand]:
+    for bit, pair in enumerate(pairs):
+        for end in pair:
             loose[end] ^= 1 << bit
-    forest = _grow(problem.graph, problem.graph.weights(owned), loose)
-    return _needed(problem.graph, forest, loose).difference(owned)
+    return loose
 
 
 @dataclass(eq=False, slots=True)
@@ -83,13 +89,13 @@ def _grow(graph: Graph, weights: Floats, loose: Mapping[int, int]) -> list[int]:
     return forest
 
 
-def _needed(graph: Graph, forest: Iterable[int], loose: Mapping[int, int]) -> Items:
+def needed_edges(graph: Graph, forest: Iterable[int], pairs: Iterable[tuple[int, int]]) -> Items:
     """The forest's edges that separate a pair, found by peeling off leaves."""
     around: dict[int, dict[int, int]] = defaultdict(dict)
     for edge in forest:
         u, v = graph.ends[edge]
         around[u][v] = around[v][u] = edge
-    below = defaultdict(int, loose)
+    below = _loose_ends(pairs)
     leaves, needed = [node for node in around if len(around[node]) == 1], []
     for leaf in leaves:
         if not around[leaf]:

@@ -1,0 +1,3 @@
+generator: directed_cut_trap
+seed: 0
+size: 9

@@ -1,0 +1,45 @@
+"""Dropping redundant items. Graph problems do it in one pass, where ``prune`` tests feasibility once an item."""
+
+from collections.abc import Collection, Iterable
+from functools import singledispatch
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from robustopt.approx.offline.steiner_forest import needed_edges
+from robustopt.problems.covering import NOTHING, CoveringProblem, Items
+from robustopt.problems.graph import Graph
+from robustopt.problems.min_cut import MinCut
+from robustopt.problems.steiner_forest import SteinerForest
+from robustopt.problems.steiner_tree import SteinerTree
+
+
+@singledispatch
+def trim(problem: CoveringProblem, items: Items, active: Collection[int], owned: Items = NOTHING) -> Items:
+    """Of items that serve the active demands together with those owned, a part from which no cost can be dropped."""
+    return problem.prune(items, active, owned)
+
+
+@trim.register
+def _trim_cut(problem: MinCut, items: Items, active: Collection[int], owned: Items = NOTHING) -> Items:
+    weights = np.full(len(problem.costs), 2 * problem.cost(items - owned) or 1.0)
+    weights[list(items)] = problem.costs[list(items)]
+    weights[list(owned)] = 0
+    return problem.graph.min_cut([problem.terminals[demand] for demand in active], problem.root_node, weights) - owned
+
+
+@trim.register
+def _trim_tree(problem: SteinerTree, items: Items, active: Collection[int], owned: Items = NOTHING) -> Items:
+    pairs = [(problem.terminals[demand], target) for demand, target in problem.targets(active).items()]
+    return _least_forest(problem.graph, items, pairs, owned)
+
+
+@trim.register
+def _trim_forest(problem: SteinerForest, items: Items, active: Collection[int], owned: Items = NOTHING) -> Items:
+    return _least_forest(problem.graph, items, [problem.pairs[demand] for demand in active], owned)
+
+
+def _least_forest(graph: Graph, items: Items, pairs: Iterable[tuple[int, int]], owned: Items) -> Items:
+    order = [*sorted(owned), *sorted(items - owned, key=lambda edge: (graph.costs[edge], edge))]
+    joined = DisjointSet(end for edge in order for end in graph.ends[edge])
+    return needed_edges(graph, [edge for edge in order if joined.merge(*graph.ends[edge])], pairs) - owned

@@ -1,0 +1,107 @@
+"""The threshold rule for Steiner forests."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from robustopt.approx.offline.steiner_forest import primal_dual_forest
+from robustopt.approx.robust.net import Net, Rule
+from robustopt.problems.covering import NOTHING, Items
+from robustopt.problems.graph import Floats, Graph
+from robustopt.problems.steiner_forest import SteinerForest
+
+_STEP = 1.1
+"""The ratio of neighbouring cutoffs. The thrifty guarantee needs it to be below 10/9."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForestNet(Net):
+    """``dear`` holds the real pairs S_r, those that gave a witness first."""
+
+    witnesses: frozenset[int]
+    """W, as nodes."""
+    fakes: tuple[tuple[int, int], ...]
+    """S_f, as pairs of nodes."""
+
+
+class FarPairs(Rule):
+    """Algorithm 3 of Gupta, Nagarajan and Ravi with γ = β/2, which is Algorithm 5.1 of Gupta, Nagarajan and Vazirani.
+
+    While a pair is more than the cutoff apart once all picked pairs are shrunk, the farthest is picked. Each of its
+    ends becomes a witness or, if a witness is nearer than half the cutoff, makes a fake pair with the nearest.
+    """
+
+    def __init__(self, problem: SteinerForest) -> None:
+        self.problem = problem
+        self._nodes, ends = np.unique(problem.pairs, return_inverse=True)
+        self._ends = ends.reshape(-1, 2)
+        self._nets, self._paths = cache(self._net), cache(self._path)
+        self._forests = cache(lambda demands: primal_dual_forest(problem, demands))
+
+    @cached_property
+    def _distances(self) -> Floats:
+        matrix = self.problem.graph.matrix(self.problem.costs)
+        return np.array([dijkstra(matrix, indices=node)[self._nodes] for node in self._nodes])
+
+    @cached_property
+    def _shortest(self) -> float:
+        return float(self._distances[self._distances > 0].min(initial=math.inf))
+
+    def at(self, cutoff: float) -> ForestNet:
+        # All cutoffs between 0 and the shortest distance have one outcome.
+        return self._nets(self._shortest / 2 if 0 < cutoff < self._shortest else cutoff)
+
+    def cutoffs(self) -> list[float]:
+        """The pairs' distances and a geometric grid, since shrinking makes too many other distances to list."""
+        apart = self._distances[tuple(self._ends.T)]
+        steps = math.ceil(math.log(apart.max() / self._shortest, _STEP)) if apart.any() else 0
+        return sorted({0.0, *apart.tolist(), *(self._shortest * _STEP**step for step in range(steps))})
+
+    def _net(self, cutoff: float) -> ForestNet:
+        shrunk = self._distances.copy()
+        real: list[int] = []
+        fakes: list[tuple[int, int]] = []
+        witnesses: dict[int, int] = {}
+        while (apart := shrunk[tuple(self._ends.T)]).max() > cutoff:
+            real.append(demand := int(apart.argmax()))
+            _shrink(shrunk, *self._ends[demand])
+            for end in self._ends[demand].tolist():
+                if (near := self._blocker(end, list(witnesses), cutoff / 2)) is None:
+                    witnesses.setdefault(end, demand)
+                else:
+                    fakes.append((int(self._nodes[end]), int(self._nodes[near])))
+                    _shrink(shrunk, end, near)
+        witnessed = set(witnesses.values())
+        return ForestNet(
+            dear=tuple(sorted(real, key=lambda demand: demand not in witnessed)),
+            now=self._forests(frozenset(real)).union(*(self._paths(*fake) for fake in fakes)),
+            gap=float(apart.max()),
+            later=lambda: self._later([*(self.problem.pairs[demand] for demand in real), *fakes]),
+            witnesses=frozenset(self._nodes[list(witnesses)].tolist()),
+            fakes=tuple(fakes),
+        )
+
+    def _blocker(self, end: int, witnesses: list[int], radius: float) -> int | None:
+        away = self._distances[end, witnesses]
+        return witnesses[int(away.argmin())] if away.min(initial=math.inf) < radius else None
+
+    def _path(self, start: int, end: int) -> Items:
+        return NOTHING if start == end else self.problem.graph.shortest_paths([start]).to(end)
+
+    def _later(self, shrunk: Sequence[tuple[int, int]]) -> list[Items]:
+        """Each pair's shortest path, with a free edge standing in for each shrunk pair."""
+        graph, count = self.problem.graph, len(self.problem.costs)
+        wider = Graph(graph.size, [*graph.ends, *shrunk], np.r_[graph.costs, np.zeros(len(shrunk))])
+        paths = (wider.shortest_paths([s]).to(t) for s, t in self.problem.pairs)
+        return [frozenset(edge for edge in path if edge < count) for path in paths]
+
+
+def _shrink(distances: Floats, a: int, b: int) -> None:
+    """Update the distances for the graph in which these two nodes are one."""
+    if distances[a, b] > 0:
+        near = np.minimum(distances[a], distances[b])
+        np.minimum(distances, near[:, None] + near, out=distances)

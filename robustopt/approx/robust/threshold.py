@@ -1,0 +1,55 @@
+"""Two-stage k-robust covering, by Gupta, Nagarajan and Ravi's "Thresholded Covering Algorithms"."""
+
+import math
+from dataclasses import replace
+
+from robustopt.approx.catalog import algorithm
+from robustopt.approx.robust.baselines import needs_nothing, only_now, wait
+from robustopt.approx.robust.discriminating import THRESHOLDED, Discriminating, Epsilon, constants_for
+from robustopt.approx.robust.rules import rule_for
+from robustopt.approx.robust.tuning import Referee, every_first_stage, tune
+from robustopt.instances.instance import Instance
+from robustopt.policy import Policy, UnionPolicy
+from robustopt.problems.covering import NOTHING, CoveringProblem
+from robustopt.scope import k_robust, two_stage
+from robustopt.uncertainty.k_robust import KRobust
+
+KRobustInstance = Instance[CoveringProblem, KRobust]
+
+
+@algorithm("threshold", "robust", THRESHOLDED, [k_robust, two_stage])
+def threshold(instance: KRobustInstance, *, epsilon: Epsilon = 0.1) -> Policy:
+    """Serve now the demands that are dear beyond a threshold, and any other by itself once it appears.
+
+    Algorithms 1 to 5, with the search of Lemma 2.2. For the graph problems it waits instead where the paper's bound
+    for waiting is the better one at this inflation.
+    """
+    problem, (inflation,) = instance.problem, instance.uncertainty.inflation
+    if needs_nothing(instance):
+        return only_now(problem, NOTHING)
+    k = instance.uncertainty.sizes(problem)[-1]
+    discriminating = Discriminating(problem, k, rule_for(problem), constants_for(problem, inflation))
+    notes = {"discriminating": discriminating}
+    if discriminating.constants.waits:
+        return replace(wait(instance), notes=notes)
+    chosen = best_threshold(discriminating, inflation, epsilon)
+    net = discriminating.at(chosen)
+    return UnionPolicy(now=net.now, stage=1, each=net.later(), notes=notes | {"threshold": chosen})
+
+
+def best_threshold(discriminating: Discriminating, inflation: float, epsilon: float) -> float:
+    """Lemma 2.2: the T of the grid with the least estimate c(Φ_T) + λβT."""
+    best, least = 0.0, math.inf
+    for candidate in discriminating.grid(epsilon):
+        later = inflation * discriminating.constants.beta * candidate
+        if later >= least or (candidate and not discriminating.constants.beta):
+            break
+        if (estimate := discriminating.problem.cost(discriminating.at(candidate).now) + later) < least:
+            best, least = candidate, estimate
+    return best
+
+
+@algorithm("threshold_tuned", "robust", THRESHOLDED, [k_robust, two_stage])
+def threshold_tuned(instance: KRobustInstance, *, referee: Referee, epsilon: Epsilon = 0.1) -> Policy:
+    """The threshold with the least true worst case, without redundant items. Never worse than ``threshold``."""
+    return tune(instance, threshold(instance, epsilon=epsilon), every_first_stage(instance.problem), referee)

@@ -1,0 +1,1 @@
+"""Gupta, Nagarajan and Ravi, "Thresholded Covering Algorithms for Robust and Max-Min Optimization"."""

@@ -1,0 +1,1 @@
+"""Gupta, Nagarajan and Vazirani, "Thrifty Algorithms for Multistage Robust Optimization"."""

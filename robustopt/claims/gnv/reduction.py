@@ -1,0 +1,33 @@
+"""Appendix A."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from robustopt.approx.robust.stages import Reduction
+from robustopt.approx.robust.thrifty import GRAPHS
+from robustopt.claims.catalog import Run, claim
+from robustopt.claims.checks import AtMost, Check, Measured
+from robustopt.claims.gnr.common import inflation, note
+from robustopt.claims.gnv.common import optimum_of
+from robustopt.claims.gnv.thrifty import DEEP_CASES
+from robustopt.interval import Interval, ratio
+from robustopt.scope import k_robust
+
+
+@claim("GNV-A", "robust", GRAPHS, [k_robust], about="thrifty_reduced", cases=DEEP_CASES)
+def stages_left(run: Run) -> Iterator[Check]:
+    """At most 1 + log₂ min{n⁴, λ_max} later stages are left; the growth of the optimum is measured.
+
+    Their prices lie between 1 and that minimum, and at least double from each to the next. The growth is that of the
+    best guess, with the cheap edges paid for, and is measured where the optimum is proved.
+    """
+    problem = run.instance.problem
+    reductions: list[Reduction] = note(run, "reductions")
+    bound = 1 + math.log2(min(problem.graph.size**4, inflation(run)))
+    yield from (AtMost(len(each.stages) - 1, bound, "later stages left") for each in reductions)
+    if run.optimum.value.closed:
+        briefly = replace(run.options, referee_time_limit=run.options.referee_seconds / len(reductions))
+        values = [problem.cost(each.cheap) + optimum_of(each.instance, briefly) for each in reductions]
+        least = Interval(min(value.lower for value in values), min(value.upper for value in values))
+        yield Measured(ratio(least, run.optimum.value), subject="growth of the optimum")
