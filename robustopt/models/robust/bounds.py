@@ -1,0 +1,107 @@
+"""Cheap bounds, which hold for instances of any size."""
+
+import itertools
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from robustopt.deadline import Deadline
+from robustopt.models.offline.cover import best_cover
+from robustopt.models.robust.progress import Progress
+from robustopt.models.robust.tree import node_allowance, solver_costs, tree_model
+from robustopt.playout import Reveals, RobustInstance
+from robustopt.policy import UnionPolicy
+from robustopt.problems.covering import NOTHING, Demands, Items
+from robustopt.problems.graph import Floats
+from robustopt.solver import Scale, solve
+from robustopt.uncertainty.explicit import Explicit
+from robustopt.uncertainty.k_robust import KRobust
+
+
+def heaviest_reveal(instance: RobustInstance, stage: int, weights: Floats) -> float:
+    """An upper bound on the total weight of the demands that are active at this stage."""
+    problem, adversary = instance.problem, instance.uncertainty
+    if isinstance(adversary, Explicit):
+        return max(math.fsum(weights[list(each)]) for each in adversary.reveals(problem, 1, problem.all_demands))
+    bound = math.fsum(weights)
+    for limit in adversary.limits(problem, stage) or ():
+        sizes = np.array([limit.weights.get(demand, 0.0) for demand in range(len(weights))])
+        room, total = limit.capacity, math.fsum(weights[sizes == 0])
+        for demand in sorted(np.flatnonzero(sizes), key=lambda demand: -weights[demand] / sizes[demand]):
+            total += weights[demand] * min(1.0, max(0.0, room) / sizes[demand])
+            room -= sizes[demand]
+        bound = min(bound, total)
+    return bound
+
+
+def offer_singles(progress: Progress, now: Items, each: Sequence[Items], stages: Collection[int], method: str) -> None:
+    """Offer the policies that buy ``now``, and at one of these stages each active demand's own items."""
+    problem, adversary = progress.instance.problem, progress.instance.uncertainty
+    each = [items - now if demand in progress.relevant else NOTHING for demand, items in enumerate(each)]
+    weights, union = np.array([problem.cost(items) for items in each]), problem.cost(NOTHING.union(*each))
+    for stage in stages:
+        later = min(union, heaviest_reveal(progress.instance, stage, weights))
+        progress.offer(
+            problem.cost(now) + adversary.prices[stage] * later, UnionPolicy(now=now, stage=stage, each=each), method
+        )
+
+
+def start(progress: Progress, deadline: Deadline, stages: Collection[int] | None = None) -> Items:
+    """Offer buying everything now, and waiting for one of these stages. Returns what buying everything buys."""
+    problem, adversary = progress.instance.problem, progress.instance.uncertainty
+    nothing = [NOTHING] * len(problem.demands)
+    if not problem.subadditive and isinstance(adversary, KRobust) and adversary.k[-1] <= 1:
+        progress.offer(0.0, UnionPolicy(now=NOTHING, stage=0, each=nothing), "bounds")
+        return NOTHING
+    everything = best_cover(problem, progress.relevant, deadline)
+    progress.offer(everything.value.upper, UnionPolicy(now=everything.items, stage=0, each=nothing), "bounds")
+    if adversary.allows(problem, progress.relevant):
+        progress.bound(everything.value.lower, "bounds")
+    elif not progress.closed:
+        offer_singles(progress, NOTHING, problem.singles, stages or range(1, adversary.stages + 1), "bounds")
+        if problem.subadditive:
+            progress.bound(float(problem.single_costs[list(progress.relevant)].max()), "bounds")
+    return everything.items
+
+
+def dearest_first(instance: RobustInstance) -> list[int]:
+    return np.argsort(-instance.problem.single_costs, kind="stable").tolist()  # type: ignore[no-any-return]
+
+
+def scenario_bound(progress: Progress, deadline: Deadline) -> None:
+    """Any policy pays at least what its dearest scenario costs at stage-0 prices."""
+    problem, adversary = progress.instance.problem, progress.instance.uncertainty
+    scenario = adversary.history(problem, dearest_first(progress.instance))[-1]
+    progress.bound(best_cover(problem, scenario, deadline).value.lower, "bounds")
+
+
+def relaxed_subtree(instance: RobustInstance, scale: Scale, deadline: Deadline, **how: object) -> float:
+    """A lower bound from the relaxation of a part of the tree, which is doubled while time allows.
+
+    Each node's reveals take the dear demands in turn, so that no purchase made early helps with many of them.
+    """
+    problem, adversary = instance.problem, instance.uncertainty
+    order, lower = dearest_first(instance), 0.0
+
+    def branches(history: Reveals) -> list[Demands]:
+        active = history[-1] if history else problem.all_demands
+        ranked = [demand for demand in order if demand in active]
+        found: dict[Demands, None] = {}
+        unseen = ranked
+        for turn in range(width):
+            # First disjoint reveals; once the demands run out, ones that straddle them.
+            wanted = unseen or ranked[turn % max(1, len(ranked)) :]
+            reveal = adversary.fill(problem, len(history) + 1, active, [*wanted, *ranked])
+            found[reveal] = None
+            unseen = [demand for demand in unseen if demand not in reveal]
+        return list(found)
+
+    for width in itertools.takewhile(lambda width: width <= 32, (2**power for power in itertools.count())):
+        if 2 * width**adversary.stages > node_allowance(instance, deadline.share(0.5)):
+            break
+        model = tree_model(instance, solver_costs(instance, scale), deadline.share(0.6), branches=branches, **how)  # type: ignore[arg-type]
+        if model is None:
+            break
+        lower = max(lower, scale.lower(solve(model, deadline, relax=True).bound))
+    return lower
