@@ -56,7 +56,7 @@ def near_optimal_needs_changes(instance: AnyInstance, size: int) -> Iterator[Che
     """Ratio 1 + ε, here with ε = 1/size, needs t/2 new edges in step t: amortized, ln 2 / (4 ln(1 + 2ε)) or more."""
     epsilon, problem = 1 / size, instance.problem
     for t in range(3, problem.size):
-        start = Instance(problem.select(range(t + 1)))
+        start: AnyInstance = Instance(problem.select(range(t + 1)))
         yield AtLeast(_hindsight(start, (t - 1) // 2), 1 + epsilon, "hindsight ratio with fewer than t/2 new edges")
     ratio, amortized = _swapping(instance, 1 + epsilon)
     yield AtMost(ratio, 1 + epsilon)

@@ -94,7 +94,8 @@ def read_tsplib(text: str, options: ReadOptions) -> Problem:
         points = _cities(file["NODE_COORD_SECTION"], size, 3 if weights.endswith("3D") else 2)
         fields = {"points": points, "metric": weights.lower()}
     if not issubclass(cls, MetricProblem):
-        return cls(distances=fields.get("distances") or SpanningTree(**fields).matrix.tolist())
+        fields = {"distances": fields.get("distances") or SpanningTree(**fields).matrix.tolist()}
+        return cls(**fields)
     if "DISPLAY_DATA_SECTION" in file:
         fields["coordinates"] = _cities(file["DISPLAY_DATA_SECTION"], size, 2)
     elif weights == "EXPLICIT" and "NODE_COORD_SECTION" in file and file["NODE_COORD_SECTION"].left == 3 * size:

@@ -70,7 +70,7 @@ def _by_newer_end(lengths: list[float], budget: int | None) -> SpanningTree:
     arrival = np.arange(len(lengths) + 1)
     matrix: Floats = np.array([0.0, *lengths])[np.maximum.outer(arrival, arrival)]
     np.fill_diagonal(matrix, 0)
-    return SpanningTree(distances=matrix, budget=budget)
+    return SpanningTree(distances=matrix.tolist(), budget=budget)
 
 
 @generator("late_centre")
@@ -96,21 +96,21 @@ def geometric_stars(*, epsilon: Annotated[float, Field(ge=1e-4, le=0.5)] = 0.05,
 def halving_line(*, phases: Annotated[int, Field(ge=0, le=12)] = 4, budget: Budget = 1) -> SpanningTree:
     """Lemma 3.14: the ends of a line, and then the midpoints of all gaps, phase by phase. Budget 1 pays log t."""
     places = [0.0, 1.0, *(odd / 2**phase for phase in range(1, phases + 1) for odd in range(1, 2**phase, 2))]
-    return SpanningTree(points=[(place, 0) for place in places], budget=budget)
+    return SpanningTree(points=tuple((place, 0) for place in places), budget=budget)
 
 
 @generator("comb")
 def comb(*, teeth: Annotated[int, Field(ge=2, le=2000)] = 8, budget: Budget = None) -> Tour:
     """Figure 3.2: the last point makes the tree enter a comb from its other end, which upsets a fresh shortcut."""
     spine_and_teeth = [(x, y) for x in range(teeth) for y in (0, -0.6)]
-    return Tour(points=[(0, 2 * teeth), *spine_and_teeth, (teeth - 1, teeth)], budget=budget)
+    return Tour(points=((0, 2 * teeth), *spine_and_teeth, (teeth - 1, teeth)), budget=budget)
 
 
 @generator("doubling_trap")
 def doubling_trap(
     *, phases: Annotated[int, Field(ge=2, le=10)] = 3, spokes: Annotated[int, Field(ge=4, le=140, multiple_of=4)] = 4
 ) -> SpanningTree:
-    """Drives the ratio of doubling_tour towards 16, against Theorem 3.26. It passes 14 at phases=8, spokes=72.
+    """Drives the ratio of doubling_tour towards 16, against Theorem 3.26. It passes 14 at phases=8, spokes=84.
 
     A star grows to m = 2^phases leaves at distance 1 from point 0. Odd and even leaves are 2 apart, and each phase
     begins with a twin of every leaf so far, so its path costs twice the optimum at its end: 4m over all phases.
@@ -148,4 +148,4 @@ def doubling_trap(
         piece = gap * spokes / 4 / (len(inner) + 1)
         edges += ((u, v, piece) for u, v in itertools.pairwise(["wheel", *inner, line[place]]))
         nodes += inner
-    return SpanningTree(edges=edges, nodes=nodes)
+    return SpanningTree(edges=tuple(edges), nodes=tuple(nodes))

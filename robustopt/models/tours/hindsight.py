@@ -84,7 +84,8 @@ def _best_swaps(problem: MetricProblem, swaps: int, deadline: Deadline) -> Itera
 
 def _worst_ratio(problem: MetricProblem, sequence: Iterable[Edges], optima: Sequence[Interval]) -> Interval:
     """The sequence's ratio by the problem's own rules; infinite if it overspends."""
-    scorer, ratios = problem.scorer(), []
+    scorer = problem.scorer()
+    ratios: list[Interval] = []
     for event, edges, optimum in zip(problem.steps(), sequence, optima, strict=True):
         step = scorer.score(event, edges)[1]
         if ratios and step.moved > (problem.budget or 0):

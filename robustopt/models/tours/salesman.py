@@ -42,7 +42,7 @@ class _Prices:
         for start in range(0, len(matrix), 256):
             rows = slice(start, start + 256)
             block = matrix[rows] - each[rows, None] - each + 2 * (inside[:, rows].T * self.cuts) @ inside
-            block[np.tri(*block.shape, k=start, dtype=bool)] = np.inf
+            block[np.tri(len(block), len(matrix), k=start, dtype=bool)] = np.inf
             yield start, block
 
 
