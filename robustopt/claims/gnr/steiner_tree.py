@@ -21,6 +21,6 @@ def first_stage(run: Run) -> Iterator[AtMost]:
 
 @claim("GNR-B.6", "robust", SteinerTree, K_ROBUST, about=BOTH, cases=CASES)
 def ratio(run: Run) -> AtMost:
-    """The better of thresholding and waiting is within (1 + ε)·min{2λ, 2 + 1/λ + √(4 + 1/λ²)}, with or without a root."""
+    """The better of thresholding and waiting is within (1 + ε)·min{2λ, 2 + 1/λ + √(4 + 1/λ²)}, rooted or not."""
     price = inflation(run)
     return AtMost(run.ratio, search_loss(run) * min(2 * price, 2 + 1 / price + math.sqrt(4 + 1 / price**2)))

@@ -19,7 +19,7 @@ BOTH = ("thrifty", "thrifty_tuned")
 
 @dataclass(frozen=True)
 class Informed:
-    """The algorithm with the true optimum as its guess; if that is open, the upper end, for which the proofs hold too."""
+    """The algorithm with the true optimum as its guess or, if that is open, its upper end: the proofs allow that."""
 
     thrift: Thrift
     merged: AnyInstance

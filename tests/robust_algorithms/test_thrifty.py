@@ -1,0 +1,92 @@
+from robustopt.approx.robust.stages import dearest_edge_guesses, doubling_stages, merge_stages, reduce_stages
+from robustopt.compare import compare
+from robustopt.interval import Interval
+from robustopt.problems.min_cut import MinCut
+from robustopt.uncertainty.k_robust import KRobust
+
+
+def star(*costs):
+    return MinCut(edges=[("r", at, cost) for at, cost in enumerate(costs)], root="r", demands=list(range(len(costs))))
+
+
+def test_merging_rounds_up_and_keeps_the_last_stage_of_each_power():
+    merged = merge_stages(KRobust(k=[9, 7, 5, 3], inflation=[1, 12, 13, 2000]), 12)
+    assert merged.adversary == KRobust(k=[7, 5, 3], inflation=[12, 144, 20736])
+    assert merged.stages == (0, 2, 3, 4)
+
+
+def test_stages_that_are_far_enough_apart_stay_as_they_are():
+    adversary = KRobust(k=[3, 1], inflation=[13, 156])
+    assert merge_stages(adversary, 12).adversary == adversary
+
+
+def test_set_cover_acts_at_the_last_merged_stage_and_skips_what_is_covered(run, robust, one_dear_set):
+    # Both later stages round to 12, and 12 * 1 is below the 15 of stage 0. The estimates are 114, 100 + 12 and 1200.
+    found = run("thrifty", robust(one_dear_set, [4, 1], [2, 3]))
+    assert (found.output.now, found.output.stage) == ({0}, 2)
+    assert list(found.output.each) == [set(), set(), *({at} for at in range(2, 15))]
+    assert found.value == Interval.of(103)
+
+
+def test_the_critical_stage_may_be_stage_0(run, robust, singletons):
+    found = run("thrifty", robust(singletons(1, 2, 3), 1, 1.5))
+    assert (found.output.stage, found.details["first_stage"]) == (0, [0, 1, 2])
+
+
+def test_min_cut_acts_at_a_middle_stage_with_cuts_of_the_whole_graph(run, robust, one_dear_cut):
+    # The loads are 32, 20 and 100, and the estimates 170 and 50 + 20 * 4.
+    policy = run("thrifty", robust(one_dear_cut, [2, 1], [10, 100])).output
+    assert (policy.now, policy.stage) == ({0}, 1)
+    assert list(policy.each) == [set(), *({at} for at in range(2, 33))]
+
+
+def test_a_tree_needs_no_merging_and_takes_paths_in_the_residual_graph(run, robust, broom):
+    # Without the root the loads are 10, 4.5 and 4. One terminal is the net: 4 * 4 is below the 20 of spanning all.
+    found = run("thrifty", robust(broom.replace(root=None), [3, 2], [1.5, 2]))
+    assert (found.output.now, found.output.stage) == (set(), 2)
+    assert list(found.output.each) == [set(), *({1, at} for at in range(2, 11))]
+    rooted = run("thrifty", robust(broom, 1, 3)).output
+    assert (rooted.now, list(rooted.each)) == ({0, 1}, [set(), *({at} for at in range(2, 11))])
+
+
+def test_a_forest_buys_its_fake_pairs(run, robust, two_far_pairs):
+    policy = run("thrifty", robust(two_far_pairs, [4, 1], [2, 5])).output
+    assert (policy.now, policy.stage) == ({0, 1, 2}, 2)
+    assert list(policy.each) == [set(), set(), *({at} for at in range(3, 11))]
+
+
+def test_tuning_finds_a_stage_that_merging_hides(run, robust, singletons):
+    instance = robust(singletons(10, 1, 1, 1, 1, 1), [2, 1], [1.5, 6])
+    assert run("thrifty", instance).value == Interval.of(15)
+    found = run("thrifty_tuned", instance)
+    assert (found.output.now, found.output.stage, found.value) == ({0}, 1, Interval.of(10 + 1.5 * 2))
+
+
+def test_the_reduction_buys_cheap_edges_bars_dear_ones_and_drops_stages(robust):
+    # With 5 nodes, edges below 100 / 25 are cheap, and stages above 25 * 100 / 50 are idle.
+    problem = star(3, 50, 100).replace(edges=[("r", 0, 3), ("r", 1, 50), ("r", "m", 100), ("m", 2, 900)])
+    assert list(dearest_edge_guesses(problem)) == [100]
+    reduction = reduce_stages(robust(problem, [3, 3, 2, 2, 1], [1.5, 3, 4, 50, 51]), 100)
+    assert reduction.cheap == {0}
+    assert reduction.instance.problem.costs.tolist() == [0, 50, 100, 306]
+    assert reduction.instance.uncertainty == KRobust(k=[3, 2, 2], inflation=[1.5, 4, 50])
+    assert reduction.stages == (0, 1, 3, 4)
+
+
+def test_the_reduced_algorithm_acts_at_an_original_stage(run, robust):
+    # Edge 0 is cheap, and the last stage idle. The other two round to 10, and 10 * 1 is below the 12 of stage 0.
+    policy = run("thrifty_reduced", robust(star(1, *[1000] * 11), [5, 1, 1], [2, 3, 1e6])).output
+    assert (policy.now, policy.stage) == ({0}, 2)
+    assert list(policy.each) == [set(), *({at} for at in range(1, 12))]
+
+
+def test_with_every_later_stage_idle_the_reduced_algorithm_buys_now(run, robust):
+    assert run("thrifty_reduced", robust(star(5, 5), [2, 1], [100, 200])).details["first_stage"] == [0, 1]
+
+
+def test_doubling_stages_picked_forwards_would_lose_more_than_a_constant(robust):
+    # With n unit leaves, acting at stage 1 pays 1.5. Stages 0 and 2 are a maximal doubling sequence, and pay n.
+    assert doubling_stages([1, 1.5, 1000]) == [1, 2]
+    problem = star(*[1] * 8)
+    assert compare(robust(problem, [1, 1], [1.5, 1000]), "none").optimum.value == Interval.of(1.5)
+    assert compare(robust(problem, 1, 1000), "none").optimum.value == Interval.of(8)
