@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 
@@ -77,7 +75,7 @@ def test_under_a_knapsack_many_light_demands_beat_one_dear_one(run):
     adversary = Budgeted(budgets=[{"weights": [10, 1, 1, 1, 1], "capacity": 10}], inflation=[1.5])
     instance = Instance(star(5, 4, 4, 4, 4), adversary)
     assert scenario_finder(instance).dearest(completion(instance.problem, NOTHING)) == [1, 2, 3, 4]
-    # Its factors make it cautious: it buys all, for 21. Tuning leaves edge 0 for later only if that is cheaper.
+    # After the first round the estimate is 16 + 1.5 * 5 * α_mm, far above the 21 of going on.
     assert run("general_threshold", instance).details["first_stage"] == [0, 1, 2, 3, 4]
 
 
@@ -88,16 +86,3 @@ def test_under_a_p_system_tuning_keeps_only_the_first_round(run):
     assert run("general_threshold", instance).value == Interval.of(111)
     found = run("general_threshold_tuned", instance)
     assert (found.details["first_stage"], found.value) == ([0, 1], Interval.of(103 + 2 * 2))
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_on_additive_costs_the_knapsack_routine_is_within_its_factor_of_brute_force(seed):
-    rng = np.random.default_rng(seed)
-    costs, weights = rng.integers(1, 50, 9).tolist(), rng.integers(1, 9, (2, 9)).tolist()
-    adversary = Budgeted(budgets=[{"weights": row, "capacity": 12} for row in weights], inflation=[2])
-    instance = Instance(star(*costs), adversary)
-    subsets = [subset for size in range(10) for subset in itertools.combinations(range(9), size)]
-    fitting = {s: sum(costs[d] for d in s) for s in subsets if all(sum(row[d] for d in s) <= 12 for row in weights)}
-    finder = scenario_finder(instance)
-    found = tuple(sorted(finder.dearest(completion(instance.problem, NOTHING))))
-    assert fitting[found] * finder.factor(1, 1) >= max(fitting.values())

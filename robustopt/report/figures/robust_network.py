@@ -1,0 +1,144 @@
+"""A robust graph instance, drawn three times: the optimal first stage, an algorithm's, and its worst scenario."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from robustopt.instances.instance import Instance
+from robustopt.interval import Interval
+from robustopt.problems.graph import Floats
+from robustopt.problems.network import PairProblem, TerminalProblem
+from robustopt.report import style
+from robustopt.report.figures.catalog import Plot, figures
+from robustopt.report.trial import Trial
+from robustopt.results import Json
+
+_PROBLEMS = ("min_cut", "multicut", "steiner_tree", "steiner_forest")
+_MOST_NODES = 400
+_LABELLED = 20
+"""Up to this many nodes, their names are written beside them."""
+_OPTIMAL, _BOUGHT, _ACTIVE = style.COLOURS[:3]
+_GREY = "#c4c4c4"
+
+
+@figures("Robust plans on the graph")
+def plans_on_graphs(trials: Sequence[Trial]) -> Iterator[Plot]:
+    """One drawing for each graph problem."""
+    for kind in _PROBLEMS:
+        runs = [(trial, row) for trial in trials if _drawable(trial, kind) for row in trial.finished()]
+        for trial, row in sorted(runs, key=lambda run: _interest(*run), reverse=True):
+            if document := trial.document():
+                yield _plot(trial, row, _Drawing(Instance.from_json(document).problem))
+                break
+
+
+def _drawable(trial: Trial, kind: str) -> bool:
+    facts = trial.facts
+    fits = facts.get("family") == "robust" and facts.get("problem") == kind and facts["nodes"] <= _MOST_NODES
+    return fits and "first_stage" in trial.result["optimum"]
+
+
+def _interest(trial: Trial, row: Json) -> tuple[bool, bool, bool, float]:
+    """Best is a run in which both plans buy something now, by an algorithm that weighs it up and is far off."""
+    hedges = row["name"] not in ("buy_now", "wait")
+    return (
+        hedges,
+        bool(trial.result["optimum"]["first_stage"]),
+        bool(row["first_stage"]),
+        row["ratio"]["lower"] or math.inf,
+    )
+
+
+def _plot(trial: Trial, row: Json, drawing: "_Drawing") -> Plot:
+    optimum, problem = trial.result["optimum"], drawing.problem
+    best = "Optimal" if optimum["status"] == "optimal" else "Best known"
+    scenario = [problem.demand_position(name) for name in row["worst_case"][-1]]
+    value = Interval.from_json(row["value"])
+    figure, (left, middle, right) = style.panels(3, height=3.6)
+
+    drawing.show(left, optimum["first_stage"], _OPTIMAL, f"{best.lower()} first stage")
+    left.set_title(
+        f"{best} first stage\n{problem.cost(optimum['first_stage']):.6g} now, {optimum['upper']:.6g} at worst"
+    )
+    drawing.show(middle, row["first_stage"], _BOUGHT, "the algorithm's first stage")
+    middle.set_title(f"First stage of {row['name']}\n{problem.cost(row['first_stage']):.6g} now")
+    drawing.show(right, row["first_stage"], _BOUGHT, "the algorithm's first stage")
+    drawing.mark(right, scenario)
+    right.set_title(f"Its worst scenario{'' if value.closed else ' found'}\n{value.lower:.6g} in all")
+    style.legend(figure)
+    verb = "cut" if "cut" in problem.kind else "bought"
+    caption = (
+        f"{trial.name}. Thick edges are {verb} at stage 0. On the right are the demands that are active at the end of"
+        f" the algorithm's worst sequence of reveals. Its ratio is {Interval.from_json(row['ratio'])}."
+    )
+    return Plot(f"{problem.kind.replace('_', ' ').capitalize()}: the optimum and {row['name']}", caption, figure)
+
+
+class _Drawing:
+    def __init__(self, problem: TerminalProblem | PairProblem) -> None:
+        self.problem = problem
+        self.places = _layout(problem)
+        self.curves = _curves(problem.graph.ends, self.places)
+        self.nodes = problem.pairs if isinstance(problem, PairProblem) else [(node,) for node in problem.terminals]
+        """For each demand, its one or two nodes."""
+        self.size = float(np.clip(700 / problem.graph.size, 6, 30))
+
+    def show(self, axes: Any, bought: Collection[int], colour: str, label: str) -> None:
+        problem, places = self.problem, self.places
+        axes.add_collection(LineCollection(list(self.curves), colors=_GREY, linewidths=0.8, zorder=1))
+        axes.add_collection(LineCollection(list(self.curves[list(bought)]), colors=colour, linewidths=2.6, label=label))
+        if problem.is_directed:
+            middles, ways = self.curves[:, 1], places[problem.graph.heads] - places[problem.graph.tails]
+            ways = ways / np.hypot(*ways.T)[:, None].clip(1e-300)
+            arrows = {"angles": "xy", "pivot": "mid", "scale": 25, "width": 0.006, "headwidth": 5, "headlength": 7}
+            axes.quiver(*middles.T, *ways.T, color="#666666", zorder=3, **arrows)
+        axes.scatter(*places.T, s=self.size / 3, color=_GREY, zorder=3)
+        demands = places[sorted({node for nodes in self.nodes for node in nodes})]
+        axes.scatter(*demands.T, s=self.size, color="white", edgecolors="black", lw=0.8, zorder=4, label="demand")
+        if (root := getattr(problem, "root", None)) is not None:
+            place = places[problem.node(root)]
+            axes.scatter(*place, s=1.5 * self.size, color="black", marker="s", zorder=5, label="root")
+        if len(places) <= _LABELLED:
+            for name, place in zip(problem.node_positions, places, strict=True):
+                axes.annotate(name[:12], place, xytext=(4, 4), textcoords="offset points", fontsize=7, zorder=7)
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.margins(0.08)
+        axes.set_axis_off()
+
+    def mark(self, axes: Any, scenario: Sequence[int]) -> None:
+        ends = [self.places[list(self.nodes[demand])] for demand in scenario]
+        if isinstance(self.problem, PairProblem):
+            axes.add_collection(
+                LineCollection(ends, colors=_ACTIVE, linestyles="dotted", label="active pair", zorder=3)
+            )
+        points = np.concatenate([np.zeros((0, 2)), *ends])
+        axes.scatter(*points.T, s=2 * self.size, color=_ACTIVE, marker="D", zorder=6, label="active demand")
+
+
+def _layout(problem: TerminalProblem | PairProblem) -> Floats:
+    """The file's coordinates if it has them all, and otherwise a layout by the number of edges between nodes."""
+    given = {str(name): place for name, place in (problem.coordinates or {}).items()}
+    if given.keys() >= problem.node_positions.keys():
+        return np.array([given[name] for name in problem.node_positions], dtype=float)
+    graph = nx.empty_graph(problem.graph.size)
+    graph.add_edges_from(problem.graph.ends)
+    places = nx.kamada_kawai_layout(graph) if nx.is_connected(graph) else nx.spring_layout(graph, seed=0)
+    return np.array([places[node] for node in graph])
+
+
+def _curves(ends: Sequence[tuple[int, int]], places: Floats) -> Floats:
+    """Three points for each edge. Parallel edges bend aside in turn, so that each can be seen."""
+    seen: Counter[tuple[int, int]] = Counter()
+    curves = np.zeros((len(ends), 3, 2))
+    for edge, pair in enumerate(ends):
+        u, v = sorted(pair)
+        bend = 0.1 * math.ceil(seen[u, v] / 2) * (-1) ** seen[u, v]
+        seen[u, v] += 1
+        dx, dy = places[v] - places[u]
+        curves[edge] = places[u], (places[u] + places[v]) / 2 + bend * np.array([-dy, dx]), places[v]
+    return curves
