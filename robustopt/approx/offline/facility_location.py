@@ -35,7 +35,8 @@ def jain_vazirani(problem: FacilityLocation, active: Iterable[int], owned: Colle
     bought: set[int] = set()
     for client in clients:
         if near := [option for option in problem.options[client] if option[0] in opened]:
-            bought.update(min(near, key=lambda option: costs[option[1]]))
+            nearest = min(near, key=lambda option: costs[option[1]])
+            bought.update(nearest)
         else:  # Only where links are missing.
             bought |= problem.cheapest(client, bought.union(owned))
     return frozenset(bought.difference(owned))

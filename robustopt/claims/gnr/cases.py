@@ -95,7 +95,8 @@ def many_demands(draw: Draw) -> Cases:
 
 def any_uncertainty(draw: Draw, *kinds: str) -> Cases:
     def case(rng: np.random.Generator) -> Case:
-        instance, kind = Instance(draw(rng, pick(rng, 4, 5))), pick(rng, *kinds)
+        instance: Instance[CoveringProblem, None] = Instance(draw(rng, pick(rng, 4, 5)))
+        kind = pick(rng, *kinds)
         params: dict[str, Any] = {"seed": int(rng.integers(2**32)), "inflation": _inflation(rng)}
         if kind in ("budgeted", "p_system"):
             made = with_uncertainty(instance, generator="budgeted", budgets=pick(rng, 1, 2), share=0.5, **params)
