@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from robustopt.approx.catalog import algorithm
 from robustopt.approx.offline.augment import augment, augment_factor
 from robustopt.approx.offline.trim import trim
+from robustopt.approx.robust.baselines import possible_demands
 from robustopt.approx.robust.completion import completion
 from robustopt.approx.robust.dear_scenario import scenario_finder
 from robustopt.approx.robust.online_covering import online_for
@@ -92,12 +93,19 @@ def general_threshold(instance: RobustInstance) -> RecoursePolicy:
 
 @algorithm("general_threshold_tuned", "robust", CoveringProblem, [two_stage, few_enough])
 def general_threshold_tuned(instance: RobustInstance, *, referee: Referee) -> Policy:
-    """The round with the least true worst case, served online or offline. Never worse than ``general_threshold``."""
+    """The round with the least true worst case, without redundant items. Never worse than ``general_threshold``.
+
+    A round's first stage is the online solution or the offline algorithm's, for the demands that were fed or for all
+    that the online solution serves.
+    """
     problem, published = instance.problem, general_threshold(instance)
 
     def first_stages() -> Iterator[Items]:
+        possible = possible_demands(instance)
         for each in spread(published.notes["rounds"], MOST_THRESHOLDS // 2):
-            yield trim(problem, each.owned, each.fed)
-            yield trim(problem, augment(problem, each.fed), each.fed)
+            served = possible.difference(problem.unserved(each.owned, problem.all_demands))
+            for demands in dict.fromkeys([each.fed, served]):
+                yield trim(problem, each.owned, demands)
+                yield trim(problem, augment(problem, demands), demands)
 
     return tune(instance, published, first_stages(), referee)
