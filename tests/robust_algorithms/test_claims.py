@@ -8,15 +8,18 @@ import pytest
 from robustopt.approx.catalog import find_algorithm
 from robustopt.approx.robust import general, online_covering, rules, thrifty
 from robustopt.approx.robust.forest_net import FarPairs
-from robustopt.compare import compare
+from robustopt.compare import References, compare, judge
 from robustopt.hunt.validate import claim_ids, validate
 from robustopt.instances.instance import Instance
+from robustopt.interval import Interval
+from robustopt.options import Options
 from robustopt.policy import UnionPolicy
 from robustopt.problems.min_cut import MinCut
 from robustopt.problems.multicut import Multicut
 from robustopt.problems.steiner_forest import SteinerForest
 from robustopt.problems.steiner_tree import SteinerTree
 from robustopt.problems.vertex_cover import VertexCover
+from robustopt.results import Optimum
 from robustopt.uncertainty.explicit import Explicit
 
 
@@ -93,7 +96,10 @@ def test_a_net_that_takes_every_demand_breaks_its_lemma(robust, singletons, monk
     problem = star(kind, *[1] * count) if kind else singletons(*[1] * count)
     rule = type(rules.rule_for(problem))
     monkeypatch.setattr(rule, "at", lambda self, _cutoff, at=rule.at: at(self, 0.0))
-    assert claim in violated(robust(problem, 1, 2), name)
+    instance, options = robust(problem, 1, 2), Options()
+    optimum = Optimum(value=Interval.of(2), method="by hand", details={"first_stage": []})
+    row = judge(instance, find_algorithm(name, instance), optimum, References(instance, options), options, [claim])
+    assert [each.verdict for each in row.claims] == ["violated"]
 
 
 def test_a_tree_net_that_takes_every_terminal_breaks_its_lemma(robust, monkeypatch):

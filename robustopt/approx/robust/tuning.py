@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from robustopt.approx.offline.trim import trim
+from robustopt.approx.robust.baselines import only_now
 from robustopt.approx.robust.completion import Completion, completion
 from robustopt.approx.robust.rules import rule_for
 from robustopt.interval import Interval, at_most
@@ -23,7 +24,7 @@ MOST_THRESHOLDS = 64
 """Where there are more distinct thresholds, this many are tried, evenly spaced."""
 _LISTABLE = 2000
 """Up to this many nodes in the decision tree, the referee can price a policy that looks at the whole scenario."""
-_WORK = 1000
+_WORK = 2000
 """The referee is asked about this many candidates divided by the number of demands, and at least five."""
 
 
@@ -57,6 +58,10 @@ def tune(instance: RobustInstance, published: Policy, first_stages: Iterable[Ite
             yield spent
 
     rests = [completion(problem, now) for now in dict.fromkeys(first_stages)]
+    for rest in rests:
+        # The worst case of a first stage that serves all demands is its cost.
+        if not problem.unserved(rest.now, problem.all_demands) and not at_most(to_beat, problem.cost(rest.now)):
+            best, to_beat = only_now(problem, rest.now), problem.cost(rest.now)
     candidates = list(itertools.product(rests, range(1, adversary.stages + 1)))
     queue = [(0.0, number, lower_bounds(*candidate)) for number, candidate in enumerate(candidates)]
     questions = max(5, _WORK // len(problem.demands))
