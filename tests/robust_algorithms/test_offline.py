@@ -1,5 +1,6 @@
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -113,3 +114,33 @@ def test_an_augmentation_is_feasible_and_within_its_factor_of_brute_force(name):
         assert found.isdisjoint(owned)
         assert not problem.unserved(found | owned, problem.all_demands)
         assert problem.cost(found) <= augment_factor(problem) * best * (1 + 1e-9)
+
+
+def with_distinct_costs(name, seed):
+    problem, rng = generate(name, seed=seed, demands=6, nodes=25).problem, np.random.default_rng(seed)
+    return problem.replace(edges=[(u, v, cost * rng.uniform(0.2, 2)) for u, v, cost in problem.edges])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_event_queue_grows_the_moats_of_the_textbook_loop(seed):
+    problem = with_distinct_costs("steiner_forest", seed)
+    graph, forest = problem.graph, []
+    slack = problem.costs.copy()
+    while problem.unserved(forest, problem.all_demands):
+        label = graph.components(forest)
+        growing = {label[end] for s, t in problem.pairs if label[s] != label[t] for end in (s, t)}
+        pace = np.array([(label[u] != label[v]) * len({label[u], label[v]} & growing) for u, v in graph.ends])
+        forest.append(min(np.flatnonzero(pace), key=lambda edge: slack[edge] / pace[edge]))
+        slack -= pace * slack[forest[-1]] / pace[forest[-1]]
+    assert augment(problem, problem.all_demands) == problem.prune(forest, problem.all_demands)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_dijkstra_finds_the_spanning_tree_of_all_distances(seed):
+    problem = with_distinct_costs("steiner_tree", seed)
+    graph = nx.Graph((u, v, {"weight": cost, "item": item}) for item, (u, v, cost) in enumerate(problem.edges))
+    pairs = itertools.combinations([problem.root, *problem.demands], 2)
+    closure = nx.Graph((u, v, {"weight": nx.dijkstra_path_length(graph, u, v)}) for u, v in pairs)
+    paths = [nx.dijkstra_path(graph, u, v) for u, v in nx.minimum_spanning_tree(closure).edges]
+    expected = {graph.edges[step]["item"] for path in paths for step in itertools.pairwise(path)}
+    assert augment(problem, problem.all_demands) == expected

@@ -87,7 +87,7 @@ def many_demands(draw: Draw) -> Cases:
     """For statements that need no robust optimum to be exercised, but many demands: k is 1, or all but one."""
 
     def case(rng: np.random.Generator) -> Case:
-        count = pick(rng, 6, 7, 8)
+        count = pick(rng, 5, 6, 7)
         return Case(Instance(draw(rng, count), KRobust(k=(pick(rng, 1, 1, count - 1),), inflation=(_inflation(rng),))))
 
     return case

@@ -30,28 +30,35 @@ _GREY = "#c4c4c4"
 def plans_on_graphs(trials: Sequence[Trial]) -> Iterator[Plot]:
     """One drawing for each graph problem."""
     for kind in _PROBLEMS:
-        runs = [(trial, row) for trial in trials if _drawable(trial, kind) for row in trial.finished()]
-        for trial, row in sorted(runs, key=lambda run: _interest(*run), reverse=True):
+        drawable = [trial for trial in trials if _drawable(trial, kind)]
+        for trial in sorted(drawable, key=_interest, reverse=True):
             if document := trial.document():
-                yield _plot(trial, row, _Drawing(Instance.from_json(document).problem))
+                drawing = _Drawing(Instance.from_json(document).problem)
+                yield _plot(trial, _telling_row(trial, drawing.problem), drawing)
                 break
 
 
 def _drawable(trial: Trial, kind: str) -> bool:
     facts = trial.facts
     fits = facts.get("family") == "robust" and facts.get("problem") == kind and facts["nodes"] <= _MOST_NODES
-    return fits and "first_stage" in trial.result["optimum"]
+    return fits and "first_stage" in trial.result["optimum"] and any(trial.finished())
 
 
-def _interest(trial: Trial, row: Json) -> tuple[bool, bool, bool, float]:
-    """Best is a run in which both plans buy something now, by an algorithm that weighs it up and is far off."""
-    hedges = row["name"] not in ("buy_now", "wait")
-    return (
-        hedges,
-        bool(trial.result["optimum"]["first_stage"]),
-        bool(row["first_stage"]),
-        row["ratio"]["lower"] or math.inf,
+def _interest(trial: Trial) -> tuple[bool, float]:
+    """Best is an instance on which the optimum buys something now, and even the best algorithm is far off."""
+    return bool(trial.result["optimum"]["first_stage"]), min(
+        row["ratio"]["lower"] or math.inf for row in trial.finished()
     )
+
+
+def _telling_row(trial: Trial, problem: TerminalProblem | PairProblem) -> Json:
+    """An algorithm that pays both now and later if there is one, and else no baseline; of those, the farthest off."""
+
+    def rank(row: Json) -> tuple[bool, bool, float]:
+        worst = row["value"]["lower"]
+        return 0 < problem.cost(row["first_stage"]) < worst, row["name"] not in ("buy_now", "wait"), worst
+
+    return max(trial.finished(), key=rank)
 
 
 def _plot(trial: Trial, row: Json, drawing: "_Drawing") -> Plot:
@@ -107,7 +114,7 @@ class _Drawing:
             for name, place in zip(problem.node_positions, places, strict=True):
                 axes.annotate(name[:12], place, xytext=(4, 4), textcoords="offset points", fontsize=7, zorder=7)
         axes.set_aspect("equal", adjustable="datalim")
-        axes.margins(0.08)
+        axes.margins(0.1)
         axes.set_axis_off()
 
     def mark(self, axes: Any, scenario: Sequence[int]) -> None:
