@@ -74,11 +74,7 @@ def _min_cut(problem: MinCut, model: Any, active: Collection[int], owned: Owned)
 
 @serve.register
 def _multicut(problem: Multicut, model: Any, active: Collection[int], owned: Owned) -> None:
-    partners: dict[int, set[int]] = {}
-    for s, t in (problem.pairs[demand] for demand in sorted(active)):
-        s, t = (t, s) if t in partners else (s, t)
-        partners.setdefault(s, set()).add(t)
-    for node, others in partners.items():
+    for node, others in problem.stars(active).items():
         _separate(problem.graph, model, node, others, owned)
 
 

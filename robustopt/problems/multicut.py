@@ -22,5 +22,13 @@ class Multicut(PairProblem):
         s, t = self.pairs[demand]
         return self.graph.min_cut([s], t, self.graph.weights(owned)).difference(owned)
 
+    def stars(self, active: Iterable[int]) -> dict[int, set[int]]:
+        """The active pairs, grouped into nodes that are each to be separated from several others."""
+        partners: dict[int, set[int]] = {}
+        for s, t in (self.pairs[demand] for demand in sorted(active)):
+            s, t = (t, s) if t in partners else (s, t)
+            partners.setdefault(s, set()).add(t)
+        return partners
+
     def why_unservable(self, demand: int) -> str:
         return "both ends are the same node"

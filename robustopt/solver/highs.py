@@ -18,6 +18,15 @@ from robustopt.solver.outcome import Outcome
 
 RELATIVE_GAP = 1e-10
 
+QUICK_MIP = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+}
+"""Options for small integer programs with tight relaxations, on which HiGHS's heuristics take longer than the search."""
+
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit, _STATUS.kObjectiveTarget)

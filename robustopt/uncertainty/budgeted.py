@@ -11,7 +11,7 @@ from robustopt.data import Cost, Part, Whole
 from robustopt.errors import InputError
 from robustopt.problems.covering import CoveringProblem, Demands
 from robustopt.uncertainty.base import uncertainty_type
-from robustopt.uncertainty.robust import Limit, OneReveal, greedy_member, maximal_members, ranked
+from robustopt.uncertainty.robust import MARGIN, Limit, OneReveal, greedy_member, maximal_members, ranked
 
 
 class Budget(Part):
@@ -27,8 +27,7 @@ class Budgeted(OneReveal):
     budgets: tuple[Budget, ...]
 
     def allows(self, problem: CoveringProblem, demands: Demands) -> bool:
-        # The margin lets 0.1 + 0.2 fit in 0.3, as whoever wrote the decimals meant.
-        return all(math.fsum(b.weights[d] for d in demands) <= b.capacity * (1 + 1e-14) for b in self.budgets)
+        return all(math.fsum(b.weights[d] for d in demands) <= b.capacity * MARGIN for b in self.budgets)
 
     def reveals(self, problem: CoveringProblem, stage: int, active: Demands) -> Iterator[Demands]:
         return maximal_members(active, partial(self.allows, problem))

@@ -15,6 +15,8 @@ from robustopt.problems.covering import CoveringProblem, Demands
 from robustopt.uncertainty.base import Uncertainty
 
 MAX_STAGES = 200
+MARGIN = 1 + 1e-14
+"""Lets 0.1 + 0.2 fit in a capacity of 0.3, as whoever wrote the decimals meant."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,11 @@ class Limit:
 
     weights: Mapping[int, float]
     capacity: float
+
+    @property
+    def room(self) -> float:
+        """The capacity with its margin."""
+        return self.capacity * MARGIN
 
 
 class Adversary(Uncertainty):

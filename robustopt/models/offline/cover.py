@@ -13,11 +13,13 @@ from robustopt.models.formulations import covering_model, nonzeros, serve_tightl
 from robustopt.models.offline.facilities import benders
 from robustopt.models.offline.incumbent import Incumbent
 from robustopt.models.offline.steiner import directed_cuts
+from robustopt.models.programs import constrain
 from robustopt.problems.covering import NOTHING, CoveringProblem, Items
 from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.min_cut import MinCut
+from robustopt.problems.steiner_forest import SteinerForest
 from robustopt.problems.steiner_tree import SteinerTree
-from robustopt.solver import Scale, solve
+from robustopt.solver import QUICK_MIP, Program, Scale, Session
 
 MAX_NONZEROS = 3_000_000
 _SMALL = 5_000
@@ -66,14 +68,16 @@ def cover_model(problem: CoveringProblem, active: Collection[int], costs: Any, o
 @singledispatch
 def improve(problem: CoveringProblem, best: Incumbent, deadline: Deadline) -> None:
     """Close the incumbent's interval as far as time allows. By default, with the problem's Pyomo formulation."""
-    if nonzeros(problem, len(best.active)) > min(MAX_NONZEROS, 150_000 * deadline.remaining):
+    if (size := nonzeros(problem, len(best.active))) > min(MAX_NONZEROS, 150_000 * deadline.remaining):
         if problem.subadditive:
             best.bound(
                 max(problem.cost(problem.cheapest(d, best.owned)) for d in list(best.active)[:20]) / best.scale.unit
             )
         return
     model = cover_model(problem, best.active, best.solver_costs(), best.owned)
-    outcome = solve(model, deadline, gap=best.scale.gap, on_bound=best.bound)
+    outcome = Session(model, **(QUICK_MIP if size <= _SMALL else {})).solve(
+        deadline, gap=best.scale.gap, on_bound=best.bound
+    )
     best.bound(outcome.bound)
     if outcome.found:
         best.offer([item for item, x in model.buy.items() if x.value > 0.5])
@@ -99,3 +103,18 @@ def _facility_location(problem: FacilityLocation, best: Incumbent, deadline: Dea
         improve.dispatch(CoveringProblem)(problem, best, deadline)
     else:
         benders(problem, best, deadline)
+
+
+@improve.register
+def _steiner_forest(problem: SteinerForest, best: Incumbent, deadline: Deadline) -> None:
+    """The undirected flows of the textbook are far too weak here, so the directed program is used if it fits."""
+    if 2 * nonzeros(problem, len(best.active)) > min(MAX_NONZEROS, 150_000 * deadline.remaining):
+        improve.dispatch(CoveringProblem)(problem, best, deadline)
+        return
+    program, count = Program(**QUICK_MIP), len(problem.costs)
+    program.add_columns(count, cost=best.solver_costs(), integer=True)
+    constrain(problem, program, sorted(best.active))
+    outcome = program.solve(deadline, gap=best.scale.gap, on_bound=best.bound)
+    best.bound(outcome.bound)
+    if outcome.values is not None:
+        best.offer(outcome.values[:count].nonzero()[0].tolist())

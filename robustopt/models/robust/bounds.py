@@ -1,12 +1,12 @@
 """Cheap bounds, which hold for instances of any size."""
 
-import itertools
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from robustopt.deadline import Deadline
+from robustopt.models.formulations import serve_tightly
 from robustopt.models.offline.cover import best_cover
 from robustopt.models.robust.progress import Progress
 from robustopt.models.robust.tree import node_allowance, solver_costs, tree_model
@@ -47,13 +47,13 @@ def offer_singles(progress: Progress, now: Items, each: Sequence[Items], stages:
         )
 
 
-def start(progress: Progress, deadline: Deadline, stages: Collection[int] | None = None) -> Items:
-    """Offer buying everything now, and waiting for one of these stages. Returns what buying everything buys."""
+def start(progress: Progress, deadline: Deadline, stages: Collection[int] | None = None) -> None:
+    """Offer buying everything now, and waiting for one of these stages."""
     problem, adversary = progress.instance.problem, progress.instance.uncertainty
     nothing = [NOTHING] * len(problem.demands)
     if not problem.subadditive and isinstance(adversary, KRobust) and adversary.k[-1] <= 1:
         progress.offer(0.0, UnionPolicy(now=NOTHING, stage=0, each=nothing), "bounds")
-        return NOTHING
+        return
     everything = best_cover(problem, progress.relevant, deadline)
     progress.offer(everything.value.upper, UnionPolicy(now=everything.items, stage=0, each=nothing), "bounds")
     if adversary.allows(problem, progress.relevant):
@@ -62,7 +62,6 @@ def start(progress: Progress, deadline: Deadline, stages: Collection[int] | None
         offer_singles(progress, NOTHING, problem.singles, stages or range(1, adversary.stages + 1), "bounds")
         if problem.subadditive:
             progress.bound(float(problem.single_costs[list(progress.relevant)].max()), "bounds")
-    return everything.items
 
 
 def dearest_first(instance: RobustInstance) -> list[int]:
@@ -76,7 +75,9 @@ def scenario_bound(progress: Progress, deadline: Deadline) -> None:
     progress.bound(best_cover(problem, scenario, deadline).value.lower, "bounds")
 
 
-def relaxed_subtree(instance: RobustInstance, scale: Scale, deadline: Deadline, **how: object) -> float:
+def relaxed_subtree(
+    instance: RobustInstance, scale: Scale, deadline: Deadline, formulation: Callable[..., None] = serve_tightly
+) -> float:
     """A lower bound from the relaxation of a part of the tree, which is doubled while time allows.
 
     Each node's reveals take the dear demands in turn, so that no purchase made early helps with many of them.
@@ -97,10 +98,16 @@ def relaxed_subtree(instance: RobustInstance, scale: Scale, deadline: Deadline, 
             unseen = [demand for demand in unseen if demand not in reveal]
         return list(found)
 
-    for width in itertools.takewhile(lambda width: width <= 32, (2**power for power in itertools.count())):
+    for width in (1, 2, 4, 8, 16, 32):
         if 2 * width**adversary.stages > node_allowance(instance, deadline.share(0.5)):
             break
-        model = tree_model(instance, solver_costs(instance, scale), deadline.share(0.6), branches=branches, **how)  # type: ignore[arg-type]
+        model = tree_model(
+            instance,
+            np.minimum(solver_costs(instance, scale), 1e9),
+            deadline.share(0.6),
+            branches=branches,
+            formulation=formulation,
+        )
         if model is None:
             break
         lower = max(lower, scale.lower(solve(model, deadline, relax=True).bound))

@@ -1,30 +1,97 @@
 """The exact methods of the robust family, as users choose them."""
 
+from collections.abc import Callable
+
+from robustopt.deadline import Deadline
 from robustopt.models.catalog import Search, method
 from robustopt.models.robust import bounds
+from robustopt.models.robust.counterpart import counterpart
+from robustopt.models.robust.generation import generate_scenarios, generation_fits
 from robustopt.models.robust.progress import Progress
+from robustopt.models.robust.subsets import solve_subsets, subsets_fit
 from robustopt.models.robust.tree import solve_tree, tree_fits
 from robustopt.playout import RobustInstance, plan_details, purchases
+from robustopt.problems.set_system import SetSystem
 from robustopt.results import Optimum
+
+Improve = Callable[[Progress, Deadline], None]
+
+_HUGE_TREE = 10**7
+
+
+def automatic(progress: Progress, deadline: Deadline) -> None:
+    instance = progress.instance
+    # For two stages scenario generation is about as quick; for more, the subsets win whenever they fit.
+    if subsets_fit(instance, min(deadline.remaining / 2, 0.2 if instance.uncertainty.stages == 1 else 30)):
+        solve_subsets(progress, deadline)
+    elif not generation_fits(instance):
+        whole_tree(progress, deadline)
+    else:
+        size = instance.uncertainty.tree_size(instance.problem, _HUGE_TREE, deadline.share(0.01, at_most=0.2))
+        if isinstance(instance.problem, SetSystem) and size > _HUGE_TREE:
+            counterpart(progress, deadline.share(0.05))
+        generate_scenarios(progress, deadline)
+
+
+def whole_tree(progress: Progress, deadline: Deadline) -> None:
+    (solve_tree if tree_fits(progress.instance, deadline) else cheap_bounds)(progress, deadline)
+
+
+def cheap_bounds(progress: Progress, deadline: Deadline) -> None:
+    bounds.scenario_bound(progress, deadline.share(0.3))
+    if not progress.closed:
+        counterpart(progress, deadline.share(0.5))
+    if not progress.closed:
+        progress.bound(bounds.relaxed_subtree(progress.instance, progress.scale(), deadline), "bounds")
+
+
+def close(progress: Progress, deadline: Deadline, improve: Improve = automatic) -> Progress:
+    """Start from the plain policies, and improve the bounds as far as time allows."""
+    bounds.start(progress, deadline.share(0.2))
+    while not progress.closed:
+        upper, lower = progress.upper, progress.lower
+        improve(progress, deadline)
+        if progress.upper > upper / 64 or progress.method == "subsets":
+            break
+        progress.lower = lower  # The solver's scale was set by a far dearer policy, so its bound is not trusted.
+    return progress
+
+
+def _optimum(instance: RobustInstance, search: Search, improve: Improve) -> Optimum:
+    progress = close(Progress(instance, search.watch), search.deadline, improve)
+    details = {"first_stage": sorted(purchases(instance.problem, progress.policy, ())[0])}
+    plan = plan_details(instance, progress.policy) if search.options.plans else {}
+    return Optimum(value=progress.value, method=progress.method, details=details | plan, policy=progress.policy)
+
+
+def _needs_generation(instance: RobustInstance) -> str | None:
+    return None if generation_fits(instance) else "needs a built-in problem with at most a few thousand items"
+
+
+def _needs_subsets(instance: RobustInstance) -> str | None:
+    return None if subsets_fit(instance, 1e9) else "needs at most about 22 demands"
 
 
 @method("auto", "robust")
+def auto(instance: RobustInstance, search: Search) -> Optimum:
+    return _optimum(instance, search, automatic)
+
+
 @method("tree", "robust")
-def full_tree(instance: RobustInstance, search: Search) -> Optimum:
-    """The whole decision tree or, where that is too large, cheap bounds."""
-    progress, deadline = Progress(instance, search.watch), search.deadline
-    bounds.start(progress, deadline.share(0.3))
-    if not progress.closed:
-        if tree_fits(instance, deadline):
-            solve_tree(progress, deadline)
-        else:
-            bounds.scenario_bound(progress, deadline.share(0.3))
-            progress.bound(bounds.relaxed_subtree(instance, progress.scale(), deadline), "bounds")
-    return _optimum(progress, search)
+def tree(instance: RobustInstance, search: Search) -> Optimum:
+    return _optimum(instance, search, whole_tree)
 
 
-def _optimum(progress: Progress, search: Search) -> Optimum:
-    instance, policy = progress.instance, progress.policy
-    details = {"first_stage": sorted(purchases(instance.problem, policy, ())[0])}
-    plan = plan_details(instance, policy) if search.options.plans else {}
-    return Optimum(value=progress.value, method=progress.method, details=details | plan, policy=policy)
+@method("generation", "robust", needs=[_needs_generation])
+def generation(instance: RobustInstance, search: Search) -> Optimum:
+    return _optimum(instance, search, generate_scenarios)
+
+
+@method("subsets", "robust", SetSystem, needs=[_needs_subsets])
+def subsets(instance: RobustInstance, search: Search) -> Optimum:
+    return _optimum(instance, search, solve_subsets)
+
+
+@method("bounds", "robust")
+def only_bounds(instance: RobustInstance, search: Search) -> Optimum:
+    return _optimum(instance, search, cheap_bounds)

@@ -12,7 +12,7 @@ from robustopt.solver.scale import settle
 
 
 class Progress:
-    """A lower bound on the optimum, and a policy whose worst case is known, without a solver, to be at most ``upper``."""
+    """A lower bound on the optimum, and a policy that is known, without a solver, to pay at most ``upper``."""
 
     def __init__(self, instance: RobustInstance, watch: Watcher = lambda _reached: None) -> None:
         self.instance, self._watch = instance, watch

@@ -1,14 +1,18 @@
 """Figures to set beside the robust optimum."""
 
+from robustopt.deadline import Deadline
+from robustopt.instances.instance import Instance
 from robustopt.interval import Interval
 from robustopt.models.catalog import Search, reference
 from robustopt.models.formulations import serve
-from robustopt.models.offline.cover import best_cover
 from robustopt.models.robust import bounds
+from robustopt.models.robust.generation import dearest_scenario, generation_fits
+from robustopt.models.robust.methods import close
 from robustopt.models.robust.progress import Progress
 from robustopt.models.robust.tree import solve_tree, solver_costs, tree_fits, tree_model
 from robustopt.playout import RobustInstance
 from robustopt.solver import Scale, solve
+from robustopt.uncertainty.k_robust import KRobust
 
 
 @reference("lp_relaxation", "robust")
@@ -19,35 +23,52 @@ def lp_relaxation(instance: RobustInstance, search: Search) -> Interval:
     if not progress.upper:
         return Interval.of(0)
     scale = Scale.around(progress.upper)
-    if not tree_fits(instance, deadline):
-        return Interval(bounds.relaxed_subtree(instance, scale, deadline, formulation=serve), progress.upper)
-    model = tree_model(instance, solver_costs(instance, scale), deadline, formulation=serve)
-    outcome = solve(model, deadline, relax=True) if model is not None else None
-    return (
-        Interval.of(scale.lower(outcome.bound))
-        if outcome and outcome.status == "optimal"
-        else Interval(0, progress.upper)
-    )
+    # No purchase at a billion times the optimum changes its first nine digits.
+    costs = solver_costs(instance, scale, 1e9 * progress.upper)
+    if tree_fits(instance, deadline.share(0.5)) and (model := tree_model(instance, costs, deadline, formulation=serve)):
+        outcome = solve(model, deadline.share(0.8), relax=True)
+        if outcome.status == "optimal":
+            return Interval.of(scale.lower(outcome.bound))
+    return Interval(bounds.relaxed_subtree(instance, scale, deadline, serve), progress.upper)
 
 
 @reference("max_min", "robust")
 def max_min(instance: RobustInstance, search: Search) -> Interval:
     """The dearest final scenario, served at stage-0 prices."""
-    problem, adversary = instance.problem, instance.uncertainty
-    level = {problem.all_demands}
-    for stage in range(1, adversary.stages + 1):
-        level = {child for active in level for child in adversary.reveals(problem, stage, active)}
-    return Interval.largest(best_cover(problem, active, search.deadline).value for active in level)
+    problem, deadline = instance.problem, search.deadline
+    flat = instance.uncertainty.replace(inflation=[1] * instance.uncertainty.stages)
+    progress = Progress(Instance(problem, flat))
+    # Without inflation nothing is gained by buying early, so this is the robust optimum.
+    bounds.start(progress, deadline.share(0.1, at_most=1))
+    if not progress.closed and generation_fits(progress.instance):
+        return dearest_scenario(progress, deadline)
+    if not progress.closed:
+        bounds.scenario_bound(progress, deadline.share(0.5))
+        if tree_fits(progress.instance, deadline):
+            solve_tree(progress, deadline, acting=[flat.stages])
+    return progress.value
 
 
 @reference("thrifty_optimum", "robust")
 def thrifty_optimum(instance: RobustInstance, search: Search) -> Interval:
     """The best policy that buys only at stage 0 and at one fixed later stage."""
-    values = []
-    for stage in range(1, instance.uncertainty.stages + 1):
-        progress = Progress(instance)
-        bounds.start(progress, search.deadline, [stage])
-        if not progress.closed and tree_fits(instance, search.deadline):
-            solve_tree(progress, search.deadline, acting=(0, stage))
-        values.append(progress.value)
+    stages = instance.uncertainty.stages
+    values = [
+        _acting_at(instance, stage, search.deadline.share(1 / (stages - stage + 1))) for stage in range(1, stages + 1)
+    ]
     return Interval(min(each.lower for each in values), min(each.upper for each in values))
+
+
+def _acting_at(instance: RobustInstance, stage: int, deadline: Deadline) -> Interval:
+    adversary = instance.uncertainty
+    if adversary.stages == 1:
+        return close(Progress(instance), deadline).value
+    if isinstance(adversary, KRobust) and adversary.k[-1] > (0 if instance.problem.subadditive else 1):
+        # Any demand that is active then may stay to the end, so all must be served: a two-stage problem.
+        merged = KRobust(k=(adversary.k[stage - 1],), inflation=(adversary.prices[stage],))
+        return close(Progress(Instance(instance.problem, merged)), deadline).value
+    progress = Progress(instance)
+    bounds.start(progress, deadline.share(0.2), [stage])
+    if not progress.closed and tree_fits(instance, deadline):
+        solve_tree(progress, deadline, acting=(0, stage))
+    return progress.value

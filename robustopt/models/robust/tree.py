@@ -1,7 +1,7 @@
 """The decision tree as one Pyomo model: the readable reference for all other methods."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +25,7 @@ Branches = Callable[[Reveals], Iterable[Demands]]
 
 def tree_model(
     instance: RobustInstance,
-    costs: Sequence[Any] | None = None,
+    costs: Any = None,
     deadline: Deadline | None = None,
     *,
     acting: Collection[int] | None = None,

@@ -1,0 +1,121 @@
+"""One scenario's linear program on bare arrays. Its first columns say how much of each item is owned in the end.
+
+These are the formulations of ``models.formulations`` again, and a stronger one for forests. The search builds
+thousands of them, and building one in Pyomo takes over ten times as long as solving it.
+"""
+
+from collections.abc import Sequence
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from robustopt.problems.covering import CoveringProblem
+from robustopt.problems.facility_location import FacilityLocation
+from robustopt.problems.graph import Graph
+from robustopt.problems.min_cut import MinCut
+from robustopt.problems.multicut import Multicut
+from robustopt.problems.set_system import SetSystem
+from robustopt.problems.steiner_forest import SteinerForest
+from robustopt.problems.steiner_tree import SteinerTree
+from robustopt.solver import Program
+
+Terms = tuple[ArrayLike, ArrayLike, ArrayLike]
+"""Rows, columns and coefficients, which are broadcast against each other."""
+
+
+@singledispatch
+def constrain(problem: CoveringProblem, program: Program, active: Sequence[int]) -> None:
+    """Add what makes the owned items serve the active demands."""
+    raise TypeError(f"{problem.kind} has no formulation on arrays")
+
+
+def has_program(problem: CoveringProblem) -> bool:
+    return constrain.dispatch(type(problem)) is not constrain.dispatch(CoveringProblem)
+
+
+@constrain.register
+def _set_system(problem: SetSystem, program: Program, active: Sequence[int]) -> None:
+    for demand in active:
+        program.add_row(problem.covering[demand], lower=1)
+
+
+@constrain.register
+def _facility_location(problem: FacilityLocation, program: Program, active: Sequence[int]) -> None:
+    clients, facilities, links = np.array([(n, *each) for n, d in enumerate(active) for each in problem.options[d]]).T
+    uses, rows = program.add_columns(len(links)), np.arange(len(links))
+    _add(program, len(active), [(clients, uses, 1)], lower=1)
+    for items in (facilities, links):
+        _add(program, len(rows), [(rows, uses, 1), (rows, items, -1)], upper=0)
+
+
+@constrain.register
+def _min_cut(problem: MinCut, program: Program, active: Sequence[int]) -> None:
+    _separate(problem.graph, program, problem.root_node, [problem.terminals[demand] for demand in active])
+
+
+@constrain.register
+def _multicut(problem: Multicut, program: Program, active: Sequence[int]) -> None:
+    for sink, sources in problem.stars(active).items():
+        _separate(problem.graph, program, sink, sorted(sources))
+
+
+@constrain.register
+def _steiner_tree(problem: SteinerTree, program: Program, active: Sequence[int]) -> None:
+    ends = [(target, problem.terminals[demand]) for demand, target in problem.targets(active).items()]
+    one = program.add_columns(1, lower=1)
+    _send(problem.graph, program, [([source], one, sink) for source, sink in ends if source != sink])
+
+
+@constrain.register
+def _steiner_forest(problem: SteinerForest, program: Program, active: Sequence[int]) -> None:
+    """Each tree is directed away from the first end of its first pair, and both ends of a pair are fed alike.
+
+    Every pair chooses a root among those of the pairs up to itself. This is the directed formulation of Schmidt, Zey
+    and Margot ("Stronger MIP formulations for the Steiner forest problem"), with the flows to a node merged into one.
+    """
+    pairs = [problem.pairs[demand] for demand in active if len(set(problem.pairs[demand])) == 2]
+    flows, own = [], []
+    for number, (s, t) in enumerate(pairs):
+        roots, shares = [first for first, _ in pairs[: number + 1]], program.add_columns(number + 1)
+        program.add_row(shares, lower=1, upper=1)
+        for share, is_root in zip(shares, own, strict=False):
+            program.add_row([share, is_root], [1, -1], upper=0)
+        own.append(shares[-1])
+        flows += [(roots, shares, end) for end in (s, t) if roots != [end]]
+    _send(problem.graph, program, flows)
+
+
+def _separate(graph: Graph, program: Program, sink: int, sources: Sequence[int]) -> None:
+    lower, upper = np.zeros(graph.size), np.ones(graph.size)
+    lower[sources], upper[sink] = 1, 0
+    distance = program.add_columns(graph.size, lower=lower, upper=upper)
+    tail, head, edge = graph.arcs
+    rows = np.arange(len(edge))
+    _add(program, len(edge), [(rows, distance[tail], 1), (rows, distance[head], -1), (rows, edge, -1)], upper=0)
+
+
+def _send(graph: Graph, program: Program, flows: Sequence[tuple[Sequence[int], Any, int]]) -> None:
+    """Direct the owned edges, and send each flow along them: from its sources, by their columns' shares, to its sink."""
+    if not flows:
+        return
+    tail, head, edge = graph.arcs
+    directed = program.add_columns(len(edge))
+    edges = np.arange(len(graph.ends))
+    _add(program, len(edges), [(edge, directed, 1), (edges, edges, -1)], upper=0)
+    amounts = program.add_columns(len(flows) * len(edge)).reshape(len(flows), -1)
+    rows = np.arange(amounts.size).reshape(amounts.shape)
+    _add(program, amounts.size, [(rows, amounts, 1), (rows, directed, -1)], upper=0)
+    first = graph.size * np.arange(len(flows))
+    terms: list[Terms] = [(first[:, None] + tail, amounts, 1), (first[:, None] + head, amounts, -1)]
+    for start, (sources, shares, sink) in zip(first, flows, strict=True):
+        terms += [(start + np.array(sources), shares, -1), (start + sink, shares, 1)]
+    _add(program, graph.size * len(flows), terms, lower=0, upper=0)
+
+
+def _add(program: Program, count: int, terms: Sequence[Terms], **bounds: float) -> None:
+    parts = [[each.ravel() for each in np.broadcast_arrays(*term)] for term in terms]
+    rows, columns, weights = map(np.concatenate, zip(*parts, strict=True))
+    program.add_rows(csr_array((weights, (rows, columns)), shape=(count, program.columns)), **bounds)

@@ -1,0 +1,121 @@
+"""A stage that is followed by another: cuts on the next one, and the worst reveal after a purchase."""
+
+import itertools
+import math
+
+import numpy as np
+
+from robustopt.deadline import Deadline
+from robustopt.models.robust.adversary import LastReveal
+from robustopt.models.robust.branching import BranchAndCut
+from robustopt.models.robust.game import EPS, NUDGE, Answer, Cut, Game, Plan, Stage
+from robustopt.models.robust.master import Master
+from robustopt.models.robust.recourse import Recourse
+from robustopt.models.robust.routes import Mask
+from robustopt.models.robust.scout import fresh_reveals
+from robustopt.problems.covering import Demands
+from robustopt.problems.graph import Floats
+
+_RELAX_ROUNDS = 4
+_MAX_PLANS = 200_000
+
+
+class Decision:
+    """The nested form of scenario generation: each stage is the recourse of the one before it."""
+
+    def __init__(self, game: Game, stage: int) -> None:
+        self.game, self.stage = game, stage
+        self.master = Master(game.adversary.prices[stage] * game.costs, len(game.problem.demands), game.ceiling)
+        self._last = Recourse(game, stage + 1) if stage + 1 == game.adversary.stages else None
+        self._next: Stage = self._last or Decision(game, stage + 1)
+        self._at_once = Recourse(game, stage)
+        self._points: dict[Demands, Floats] = {}
+
+    def relax(self, owned: Floats, active: Demands, deadline: Deadline) -> Cut:
+        master, lower = self.master, owned + NUDGE
+        master.focus(active)
+        master.restrict(lower, math.inf)
+        for rounds_left in range(_RELAX_ROUNDS, -1, -1):
+            if (point := master.solve(deadline)) is None:
+                return Cut(0.0, np.zeros(len(owned)))
+            if not rounds_left or not self.separate(point.owned, active, point.future * 1.002, 4, deadline):
+                break
+        assert point is not None
+        reduced = np.clip(master.reduced_costs(), 0, master.costs)
+        return Cut(point.value - reduced @ lower, master.costs - reduced)
+
+    def solve(self, owned: Mask, active: Demands, enough: float, cutoff: float, deadline: Deadline) -> Answer:
+        game, waiting = self.game, self.game.waiting(owned, active)
+        if (total := game.routings.best(waiting, game.weights(owned, self.stage), latest=200)[0]) <= enough + EPS:
+            return Answer(0.0, total, game.routed(owned, active))
+        now = self._at_once.solve(owned, frozenset(waiting), enough, 0.0, deadline)
+        if now.upper <= enough + EPS:
+            return Answer(0.0, now.upper, now.plan)
+        search = BranchAndCut(self, owned, frozenset(waiting), Answer(0.0, now.upper, now.plan), enough, cutoff)
+        return search.run(deadline)
+
+    def separate(self, owned: Floats, active: Demands, future: float, tries: int, deadline: Deadline) -> int:
+        """Look at up to so many reveals for cuts that put the future higher. Returns how many it found."""
+        game, master, found = self.game, self.master, 0
+        known = list(itertools.islice(master.dearest(owned), 4 * tries))
+        worthwhile = (reveal for reveal in known if self._ceiling(reveal, owned) > future + EPS)
+        guesses = fresh_reveals(game, self.stage + 1, active, owned, known[:6])
+        tried: set[Demands] = set()
+        candidates = itertools.chain(
+            itertools.islice(worthwhile, (tries + 1) // 2), itertools.islice(guesses, 2 * tries)
+        )
+        for reveal in candidates:
+            if reveal in tried or self._ceiling(reveal, owned) <= future + EPS:
+                continue
+            tried.add(reveal)
+            cut = self._next.relax(owned, reveal, deadline)
+            if cut.point is not None:
+                self._points[reveal] = cut.point
+            if cut.at(owned) > 0.97 * future:
+                master.add(reveal, cut)
+            found += cut.at(owned) > future + EPS
+            if found >= 2 or len(tried) >= tries or deadline.expired:
+                break
+        return found
+
+    def worst(self, owned: Mask, active: Demands, enough: float, cutoff: float, deadline: Deadline) -> Answer:
+        """What the next stage pays after the worst reveal, with bounds as in ``Stage.solve``."""
+        game, stage = self.game, self.stage + 1
+
+        def witness(reveal: Demands, answer: Answer, cut: Cut | None) -> None:
+            if cut:
+                self.master.add(reveal, cut)
+            if not cut or cut.at(owned) < answer.lower - EPS:
+                # Owning one more item saves at most its price at the next stage, and owning fewer saves nothing.
+                self.master.add(reveal, Cut(answer.lower, game.weights(owned, stage)))
+
+        likely = list(itertools.islice(self.master.dearest(owned), 3))
+        if self._last:
+            return LastReveal(game, self._last, owned, active, witness).solve(likely, enough, cutoff, deadline)
+
+        waiting = frozenset(game.waiting(owned, active))
+
+        def standing_for(reveal: Demands) -> Demands:
+            return game.adversary.fill(game.problem, stage, waiting, sorted(reveal))
+
+        plans: dict[Demands, Plan] = {}
+        lower = upper = 0.0
+        for reveal in itertools.chain(map(standing_for, likely), game.adversary.reveals(game.problem, stage, waiting)):
+            if reveal in plans:
+                continue
+            answer = self._next.solve(owned, reveal, max(enough, lower), cutoff, deadline)
+            plans[reveal], upper = answer.plan, max(upper, answer.upper)
+            if answer.lower > lower:
+                lower = answer.lower
+                witness(reveal, answer, self._next.relax(owned.astype(float), reveal, deadline))
+            if lower >= cutoff - EPS or deadline.expired or len(plans) > _MAX_PLANS:
+                return Answer(lower)
+        return Answer(lower, upper, Plan(after=lambda reveal: plans[standing_for(reveal)]))
+
+    def _ceiling(self, reveal: Demands, owned: Floats) -> float:
+        """What the reveal's relaxation costs at most, going by its last solution."""
+        if (point := self._points.get(reveal)) is None:
+            return math.inf
+        return self.game.adversary.prices[self.stage + 1] * float(
+            self.game.costs @ np.maximum(0, point - owned - NUDGE)
+        )

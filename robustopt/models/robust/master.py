@@ -1,0 +1,136 @@
+"""A stage's master problem: what to own after it, against the cuts known on what the next stage will cost."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustopt.deadline import Deadline
+from robustopt.models.robust.game import EPS, Cut
+from robustopt.models.robust.routes import Mask
+from robustopt.problems.covering import Demands
+from robustopt.problems.graph import Floats
+from robustopt.solver import Program
+
+_ROWS_A_ROUND = 8
+_IDLE_SOLVES = 12
+"""A row that was slack for this many solves leaves the linear program. It stays in the pool."""
+
+
+@dataclass(frozen=True)
+class Point:
+    value: float
+    """Of everything owned after the stage, at its prices, and of the future."""
+    owned: Floats
+    future: float
+
+
+class Master:
+    """Keeps every cut in a pool, and only those that bind in the linear program."""
+
+    def __init__(self, costs: Floats, demands: int, ceiling: float) -> None:
+        self.costs, self._ceiling = costs, ceiling
+        self._program = Program(presolve="off")
+        self._items = self._program.add_columns(len(costs), cost=costs)
+        self._future = self._program.add_columns(1, cost=1, upper=math.inf)[0]
+        self.reveals: list[Demands] = []
+        """For each cut, the reveal that it came from."""
+        self._constants, self._slopes = np.zeros(64), np.zeros((64, len(costs)))
+        self._members = np.zeros((64, demands), dtype=bool)
+        self._valid = np.zeros(0, dtype=int)
+        self._rows, self._idle = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+        self._active: Demands | None = None
+
+    def focus(self, active: Demands) -> None:
+        """Use only the cuts of reveals within these demands."""
+        if active != self._active:
+            self._active = active
+            outside = np.ones(self._members.shape[1], dtype=bool)
+            outside[list(active)] = False
+            self._valid = np.flatnonzero(~self._members[: len(self.reveals), outside].any(axis=1))
+            self._drop(~np.isin(self._rows, self._valid))
+
+    def add(self, reveal: Demands, cut: Cut) -> None:
+        if cut.constant <= EPS:
+            return
+        number = len(self.reveals)
+        if number == len(self._constants):
+            self._constants, self._slopes, self._members = (
+                np.concatenate([each, np.zeros_like(each)]) for each in (self._constants, self._slopes, self._members)
+            )
+        # The future is never negative and items are whole, so no slope need exceed the constant, and both may shrink.
+        shrink = min(1.0, 8 * self._ceiling / cut.constant)
+        self._constants[number] = shrink * cut.constant
+        self._slopes[number] = shrink * np.minimum(cut.slope, cut.constant)
+        self._members[number, list(reveal)] = True
+        self.reveals.append(reveal)
+        self._valid = np.append(self._valid, number)
+
+    def levels(self, owned: Floats | Mask) -> Floats:
+        """What each cut in use says about the future."""
+        if len(self._valid) == len(self.reveals):
+            return np.asarray(self._constants[: len(self._valid)] - self._slopes[: len(self._valid)] @ owned)
+        return np.asarray(self._constants[self._valid] - self._slopes[self._valid] @ owned)
+
+    def dearest(self, owned: Floats | Mask) -> Iterator[Demands]:
+        """The known reveals, in the order of what their cuts say."""
+        seen = set()
+        for number in self._valid[np.argsort(-self.levels(owned))]:
+            if (reveal := self.reveals[number]) not in seen:
+                seen.add(reveal)
+                yield reveal
+
+    def restrict(self, lower: Floats | Mask, upper: Floats | Mask | float) -> None:
+        self._program.set_bounds(self._items, lower, upper)
+
+    def solve(self, deadline: Deadline, cutoff: float = math.inf) -> Point | None:
+        """The best point under all cuts, or an earlier one whose value reaches the cutoff. ``None`` out of time."""
+        if len(self._rows) > 20 and (self._idle > _IDLE_SOLVES).sum() > 0.3 * len(self._rows):
+            self._drop(self._idle > _IDLE_SOLVES)
+        while True:
+            outcome = self._program.solve(deadline)
+            if outcome.status != "optimal" or outcome.values is None:
+                return None
+            point = Point(outcome.bound, outcome.values[:-1], outcome.values[-1])
+            excess = self.levels(point.owned) - point.future
+            in_use = np.searchsorted(self._valid, self._rows)
+            self._idle = np.where(excess[in_use] < -1e-3, self._idle + 1, 0)
+            excess[in_use] = 0
+            violated = np.flatnonzero(excess > EPS / 2)
+            if point.value >= cutoff or not len(violated):
+                return point
+            fresh = self._valid[violated[np.argsort(-excess[violated])[:_ROWS_A_ROUND]]]
+            for number in fresh:
+                columns = np.flatnonzero(self._slopes[number])
+                self._program.add_row(
+                    np.append(columns, self._future),
+                    np.append(self._slopes[number, columns], 1),
+                    self._constants[number],
+                )
+            self._rows, self._idle = np.append(self._rows, fresh), np.append(self._idle, np.zeros(len(fresh), int))
+
+    def reduced_costs(self) -> Floats:
+        """Those of the items, at the point that was solved last."""
+        return self._program.duals()[1][:-1]
+
+    def polish(self, chosen: Mask, fixed: Mask) -> tuple[float, Mask]:
+        """Local search on the cuts from a whole choice of items: its value, and the best choice within reach."""
+        chosen, slopes = chosen.copy(), self._slopes[self._valid]
+        levels = self.levels(chosen)
+        while True:
+            future, signs = levels.max(initial=0), np.where(chosen, -1.0, 1.0)
+            near = np.argsort(-levels)[:150]
+            futures = (levels[near, None] - signs * slopes[near]).max(axis=0, initial=0)
+            for item in np.argsort(changes := np.where(fixed, 0, signs * self.costs + futures - future))[:4]:
+                after = levels - signs[item] * slopes[:, item]
+                if changes[item] < -EPS and signs[item] * self.costs[item] + after.max(initial=0) < future - EPS:
+                    chosen[item], levels = not chosen[item], after
+                    break
+            else:
+                return float(self.costs @ chosen + future), chosen
+
+    def _drop(self, rows: Mask) -> None:
+        if rows.any():
+            self._program.delete_rows(np.flatnonzero(rows))
+            self._rows, self._idle = self._rows[~rows], self._idle[~rows]

@@ -1,0 +1,97 @@
+"""The last stage: serving one scenario."""
+
+import math
+from collections import OrderedDict
+
+import numpy as np
+
+from robustopt.deadline import Deadline
+from robustopt.errors import SolverError
+from robustopt.models.formulations import nonzeros
+from robustopt.models.programs import constrain
+from robustopt.models.robust.game import EPS, NUDGE, Answer, Cut, Game, Plan, items
+from robustopt.models.robust.routes import Mask
+from robustopt.problems.covering import Demands, Items
+from robustopt.problems.graph import Floats
+from robustopt.solver import QUICK_MIP, Program
+
+_KEPT_NONZEROS = 3_000_000
+_KEPT_PROGRAMS = 1500
+
+
+class Recourse:
+    """Serves all the active demands at one stage's prices. A scenario that comes back restarts from its last basis."""
+
+    def __init__(self, game: Game, stage: int) -> None:
+        self._game, self._price = game, game.adversary.prices[stage]
+        self._items = np.arange(len(game.costs))
+        self._programs: OrderedDict[Demands, Program] = OrderedDict()
+
+    def relax(self, owned: Floats, active: Demands, deadline: Deadline) -> Cut:
+        if not active:
+            return Cut(0.0, np.zeros(len(owned)), owned)
+        program, costs, lower = self._program(active), self._game.costs, owned + NUDGE
+        program.set_bounds(self._items, lower, math.inf)
+        outcome = program.solve(deadline)
+        if outcome.status != "optimal" or outcome.values is None:
+            return Cut(0.0, np.zeros(len(owned)))
+        reduced = np.clip(program.duals()[1][: len(costs)], 0, costs)
+        return Cut(
+            self._price * (outcome.bound - reduced @ lower),
+            self._price * (costs - reduced),
+            outcome.values[: len(costs)],
+        )
+
+    def solve(self, owned: Mask, active: Demands, enough: float, cutoff: float, deadline: Deadline) -> Answer:
+        return self.settle(owned, active, enough, cutoff, deadline)[0]
+
+    def settle(
+        self, owned: Mask, active: Demands, enough: float, cutoff: float, deadline: Deadline
+    ) -> tuple[Answer, Cut]:
+        """``solve``, with the relaxation's cut. Any solution is spread into the game's latest routing."""
+        game, have = self._game, items(owned)
+        cut = self.relax(owned.astype(float), active, deadline)
+        if cut.point is None:
+            return Answer(), cut
+
+        def cost(bought: Items) -> float:
+            return self._price * math.fsum(game.costs[list(bought)])
+
+        lower = game.rounded(cut.at(owned))
+        bought = items((cut.point > 0.01) & ~owned)
+        if game.problem.unserved(have | bought, active):
+            bought |= game.problem.plain_solution(active, have | bought)
+        if cost(bought) > lower + EPS:
+            bought = self._thinned(bought, have, active, cut.point)
+        if cost(bought) > max(lower, enough) + EPS and lower < cutoff - EPS:
+            bound, exact = self._integer(owned, active, deadline)
+            lower, bought = max(lower, game.rounded(bound)), min(bought, exact or bought, key=cost)
+        game.routings.add(owned, bought, sorted(active))
+        return Answer(min(lower, cost(bought)), cost(bought), Plan(bought)), cut
+
+    def _thinned(self, bought: Items, have: Items, active: Demands, point: Floats) -> Items:
+        for item in sorted(bought, key=lambda item: (round(point[item], 2), -self._game.costs[item])):
+            if not self._game.problem.unserved((have | bought) - {item}, active):
+                bought -= {item}
+        return bought
+
+    def _integer(self, owned: Mask, active: Demands, deadline: Deadline) -> tuple[float, Items | None]:
+        game, program = self._game, Program(**QUICK_MIP)
+        program.add_columns(len(owned), cost=game.weights(owned, 0), lower=owned, integer=True)
+        constrain(game.problem, program, sorted(active))
+        outcome = program.solve(deadline, gap=game.scale.gap / self._price)
+        bought = None if outcome.values is None else items((outcome.values[: len(owned)] > 0.5) & ~owned)
+        if outcome.status == "infeasible" or (bought and game.problem.unserved(items(owned) | bought, active)):
+            raise SolverError("the solver's recourse leaves a demand unserved")
+        return self._price * outcome.bound, bought
+
+    def _program(self, active: Demands) -> Program:
+        if active not in self._programs:
+            program = self._programs[active] = Program(presolve="off")
+            program.add_columns(len(self._items), cost=self._game.costs)
+            constrain(self._game.problem, program, sorted(active))
+            size = len(self._items) + nonzeros(self._game.problem, len(active))
+            while len(self._programs) > max(1, min(_KEPT_PROGRAMS, _KEPT_NONZEROS // size)):
+                self._programs.popitem(last=False)
+        self._programs.move_to_end(active)
+        return self._programs[active]
