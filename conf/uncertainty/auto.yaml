@@ -1,0 +1,2 @@
+# The instance's own uncertainty, with k or inflation changed if they are set. Without one of its own, k_robust.
+generator: auto

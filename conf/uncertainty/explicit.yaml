@@ -1,0 +1,4 @@
+generator: explicit
+scenarios: 5
+k: 3
+inflation: break_even

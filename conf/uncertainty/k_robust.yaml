@@ -1,0 +1,3 @@
+generator: k_robust
+k: 2
+inflation: break_even

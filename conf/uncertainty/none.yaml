@@ -1,0 +1,2 @@
+# The ordinary problem: serve all demands now.
+generator: none

@@ -1,0 +1,130 @@
+"""A process of its own for the tasks, so that one that hangs, crashes or fills the memory takes nothing with it."""
+
+import contextlib
+import ctypes
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+
+from robustopt.errors import RobustoptError
+from robustopt.results import Json
+
+_POLL = 0.05
+_THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_PR_SET_PDEATHSIG = 1
+
+
+class Sandbox:
+    """The process lives from one task to the next, since starting it costs far more than a small task does."""
+
+    def __init__(self) -> None:
+        self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
+
+    def ask(self, request: Any, *, seconds: float, megabytes: float) -> Json:
+        """What ``Performer.answer`` makes of the request, or the ``failure`` that kept it from answering."""
+        process, line = self._child or self._start()
+        watched, end = psutil.Process(process.pid), time.monotonic() + seconds
+        try:
+            line.send(request)
+            family, polls = [watched], 0
+            while not line.poll(_POLL):
+                if (polls := polls + 1) % 10 == 0:
+                    family = [watched, *watched.children(recursive=True)]
+                if process.poll() is not None:
+                    raise EOFError
+                if _megabytes(family) > megabytes:
+                    return self._fail(f"exceeded the memory limit of {megabytes:.0f} MB (limits.megabytes)")
+                if time.monotonic() > end:
+                    return self._fail(f"timed out after {seconds:g} s (limits.seconds)")
+            answer: Json = json.loads(line.recv_bytes())
+        except (EOFError, ConnectionError, psutil.NoSuchProcess):
+            return self._fail(f"crashed the interpreter ({_ending(process)})")
+        if _megabytes([watched]) > 0.75 * megabytes:
+            self.close()  # Or the next task would be blamed for what this one left behind.
+        return answer
+
+    def close(self) -> None:
+        """End the process, and whatever it started."""
+        if self._child:
+            (process, line), self._child = self._child, None
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+            line.close()
+
+    def _fail(self, cause: str) -> Json:
+        self.close()
+        return {"failure": cause}
+
+    def _start(self) -> tuple[subprocess.Popen[bytes], Connection]:
+        line, theirs = Pipe()
+        environment = os.environ | dict.fromkeys(_THREAD_POOLS, "1")
+        environment |= {"PYTHONHASHSEED": "0", "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        with theirs:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-u", "-m", __name__, str(theirs.fileno()), str(os.getpid())],
+                stdin=subprocess.DEVNULL,
+                stdout=2,  # What a user's algorithm prints is no part of the command's output.
+                pass_fds=[theirs.fileno()],
+                env=environment,
+                start_new_session=True,
+            )
+        self._child = process, line
+        try:
+            line.recv_bytes()
+        except EOFError:
+            raise RobustoptError(f"a worker process could not start ({_ending(process)})") from None
+        return self._child
+
+
+def follow(parent: int) -> None:
+    """End this process when its parent ends, however that happens, with its process group if it leads one."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(4 * _POLL)
+        os.kill(-os.getpid() if os.getpgrp() == os.getpid() else os.getpid(), signal.SIGKILL)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _megabytes(processes: list[psutil.Process]) -> float:
+    total = 0
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total / 2**20
+
+
+def _ending(process: subprocess.Popen[bytes]) -> str:
+    try:
+        status = process.wait(5)
+    except subprocess.TimeoutExpired:
+        return "it closed its connection"
+    return f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
+
+
+def _serve(line: Connection, parent: int) -> None:
+    follow(parent)
+    if sys.platform == "linux":  # A thread cannot act while compiled code holds the interpreter's lock.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    from robustopt.sweep.tasks import Performer
+
+    performer = Performer()
+    with contextlib.suppress(EOFError, ConnectionError):
+        line.send_bytes(b"ready")
+        while True:
+            line.send_bytes(performer.answer(*line.recv()).encode())
+
+
+if __name__ == "__main__":
+    _serve(Connection(int(sys.argv[1])), int(sys.argv[2]))

@@ -1,0 +1,124 @@
+"""From a job's config to the instance and the algorithms that it means."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from robustopt.approx.catalog import Algorithm
+from robustopt.compare import choose_algorithms
+from robustopt.errors import InputError, unknown
+from robustopt.instances.generators.catalog import GENERATORS, UNCERTAINTY_GENERATORS, generate, with_uncertainty
+from robustopt.instances.instance import AnyInstance
+from robustopt.instances.load import load
+from robustopt.instances.reading import ReadOptions
+from robustopt.plugins import AlgorithmChoice, locate
+from robustopt.problems.covering import CoveringProblem
+from robustopt.results import Json
+from robustopt.sweep.config import Choice, Config
+from robustopt.uncertainty.k_robust import KRobust
+
+
+def make_instance(config: Config) -> tuple[AnyInstance, Json]:
+    """The instance, and the uncertainty settings that it took: none, if it has no use for any."""
+    settings = dict(config.instance)
+    name, seed = settings.pop("generator", None), _seed(settings.pop("seed", 0), "instance")
+    if name == "file":
+        instance = _read(settings, seed)
+    else:
+        _check_keys("instance", settings, GENERATORS[name].defaults)
+        instance = generate(name, seed=seed, **settings)
+
+    given = dict(config.uncertainty)
+    kind, seed = given.pop("generator", "auto"), _seed(given.pop("seed", seed), "uncertainty")
+    if kind != "none":
+        _check_keys("uncertainty", given, UNCERTAINTY_GENERATORS["k_robust" if kind == "auto" else kind].defaults)
+    if not isinstance(instance.problem, CoveringProblem) or settings.get("offline"):
+        return instance, {}
+    if kind == "none":
+        return replace(instance, uncertainty=None), {"generator": "none"}
+    if kind == "auto" and instance.uncertainty is not None:
+        return (_adjusted(instance, given), config.uncertainty) if given else (instance, {})
+    kind = "k_robust" if kind == "auto" else kind
+    return with_uncertainty(instance, generator=kind, seed=seed, **given), config.uncertainty | {"generator": kind}
+
+
+def instance_document(instance: AnyInstance) -> Json | None:
+    """The instance as a file holds it, unless part of it is a Python function."""
+    try:
+        return instance.to_json()
+    except InputError:
+        return None
+
+
+def make_algorithms(config: Config, instance: AnyInstance) -> list[tuple[Choice, Algorithm]]:
+    """Each algorithm of the job, with the choice that means it alone."""
+    options = config.options
+    return [
+        (each.name if choice == "all" else choice, each)
+        for choice in config.algorithms
+        for each in _with_own_params(choice, choose_algorithms(instance, [_located(choice)], options))
+    ]
+
+
+def _with_own_params(choice: Choice, algorithms: list[Algorithm]) -> list[Algorithm]:
+    if isinstance(choice, str):
+        return algorithms
+    params = {key: value for key, value in choice.items() if key not in ("name", "_target_", "_partial_")}
+    return [each.with_params(**params) for each in algorithms]
+
+
+def _located(choice: Choice) -> AlgorithmChoice:
+    if isinstance(choice, str):
+        return choice
+    target = choice.get("_target_", choice.get("name"))
+    if not isinstance(target, str) or ("_target_" in choice and "name" in choice):
+        raise InputError(f"algorithms: {choice} needs either a name or a _target_")
+    return _target(target) if "_target_" in choice and ":" not in target else target
+
+
+@functools.cache
+def _target(dotted: str) -> AlgorithmChoice:
+    module, _, name = dotted.rpartition(".")
+    if not module:
+        raise InputError(f"a _target_ is module.name or file.py:name, not {dotted!r}")
+    found: AlgorithmChoice = locate(f"{module}:{name}")
+    return found
+
+
+def _read(settings: Json, seed: int) -> AnyInstance:
+    _check_keys("instance", settings, dict.fromkeys(["path", *(each.name for each in fields(ReadOptions))]))
+    if not isinstance(settings.get("path"), str):
+        raise InputError(f"instance.path must name one file, or several as a.txt,b.txt; got {settings.get('path')!r}")
+    return load(**settings, seed=seed)
+
+
+def _adjusted(instance: AnyInstance, given: Json) -> AnyInstance:
+    """What is not overridden of the instance's own uncertainty is kept, as far as it fits."""
+    own = instance.uncertainty
+    kept = {"k": own.k} if isinstance(own, KRobust) else {}
+    if "k" in given or kept:
+        settings = kept | given
+        prices = getattr(own, "inflation", None)
+        if isinstance(prices, tuple) and len(prices) == len(_per_stage(settings["k"])):
+            settings.setdefault("inflation", prices)
+        return with_uncertainty(instance, **settings)
+    if "inflation" not in type(own).model_fields:
+        raise InputError(f"uncertainty.inflation does not apply to the instance's own {own.kind}")
+    return replace(instance, uncertainty=own.replace(inflation=_per_stage(given["inflation"])))
+
+
+def _per_stage(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+def _check_keys(section: str, given: Json, known: Mapping[str, Any]) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(f"{section}: {unknown('key', key, [*known, 'seed'])}")
+
+
+def _seed(seed: Any, section: str) -> int:
+    if type(seed) is not int or seed < 0:
+        raise InputError(f"{section}.seed must be a whole number of at least 0, not {seed!r}")
+    return seed

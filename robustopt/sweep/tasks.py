@@ -1,0 +1,115 @@
+"""Doing one task. This is the only part of a sweep that runs solvers and algorithms."""
+
+import json
+import random
+import traceback
+from dataclasses import replace
+
+import numpy as np
+
+from robustopt.compare import References, judge
+from robustopt.errors import NotApplicable, RobustoptError
+from robustopt.instances.instance import AnyInstance
+from robustopt.interval import Interval
+from robustopt.models.catalog import solve_optimum, solve_reference
+from robustopt.options import Options, derive_seed
+from robustopt.results import Json, Optimum
+from robustopt.sweep.config import Config
+from robustopt.sweep.jobs import Job, Task
+from robustopt.sweep.plan import Planner
+from robustopt.sweep.records import figures_of, known_references
+from robustopt.sweep.subjects import make_algorithms
+
+
+class Performer:
+    """Does tasks one after another, and keeps what those of one job share."""
+
+    def __init__(self) -> None:
+        self._planner = Planner()
+        self._checked: Job | None = None
+        self._unasked: dict[str, Interval] = {}
+
+    def document(self, job: Job) -> Json:
+        return {"document": self._planner.subject(self._config(job)).document}
+
+    def perform(self, job: Job, task: Task, records: dict[str, Json]) -> Json:
+        """What the task's record holds, given the job's records of the optimum and the references."""
+        config = self._config(job)
+        instance, options = self._planner.subject(config).instance, config.options
+        # Code that draws from the global generators must not depend on what this process ran before.
+        random.seed(derive_seed(options.seed, task.name))
+        np.random.seed(derive_seed(options.seed, task.name) % 2**32)
+        earlier = records[task.key]["result"] if task.key in records else None
+        if task.kind == "optimum":
+            return _optimum(instance, options, earlier)
+        if task.kind == "reference":
+            return _reference(instance, task.name, options, earlier)
+
+        alone = make_algorithms(Config(**job.config_of(task)), instance)[0][1]
+        optimum = records[job.tasks[0].key]["result"]
+        asked = {name: Interval.from_json(each) for name, each in known_references(job, records).items()}
+        references = _Noted(instance, options, self._unasked | asked)
+        row = judge(instance, alone, Optimum.from_json(optimum), references, options)
+        self._unasked |= {name: value for name, value in references.known.items() if name not in asked}
+        if row.status == "failed":
+            return {"failure": row.reason}
+        return {"result": row.to_json(), "against": figures_of(optimum), "references": references.used}
+
+    def answer(self, job: Job, task: Task | None, records: dict[str, Json]) -> str:
+        """The outcome as JSON, whatever goes wrong. Without a task, the instance's ``document``."""
+        try:
+            return json.dumps(self.perform(job, task, records) if task else self.document(job))
+        except RobustoptError as error:
+            return json.dumps({"failure": str(error)})
+        except (Exception, SystemExit) as error:
+            return json.dumps({"failure": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()})
+
+    def _config(self, job: Job) -> Config:
+        config = Config(**job.config)
+        if job != self._checked:
+            if [task.key for task in self._planner.job(config).tasks] != [task.key for task in job.tasks]:
+                raise RobustoptError(
+                    "the instance or the code changed while the sweep ran, or the generator does not keep to its seed"
+                )
+            self._checked, self._unasked = job, {}
+        return config
+
+
+class _Noted(References):
+    """Remembers which references one row depends on."""
+
+    def __init__(self, instance: AnyInstance, options: Options, known: dict[str, Interval]) -> None:
+        super().__init__(instance, options, known)
+        self.used: dict[str, Json] = {}
+
+    def __call__(self, name: str) -> Interval:
+        value = super().__call__(name)
+        self.used[name] = value.to_json()
+        return value
+
+
+def _optimum(instance: AnyInstance, options: Options, earlier: Json | None) -> Json:
+    found = solve_optimum(instance, options)
+    if earlier:
+        old = Optimum.from_json(earlier)
+        ahead = old.value.lower > found.value.lower if instance.problem.maximize else old.value.upper < found.value.upper
+        steps = tuple(map(_both, old.steps, found.steps))
+        found = replace(old if ahead else found, value=_both(old.value, found.value), steps=steps)
+    return {"result": found.to_json(), "closed": found.status == "optimal", "time_limit": options.time_limit}
+
+
+def _reference(instance: AnyInstance, name: str, options: Options, earlier: Json | None) -> Json:
+    old = Interval.from_json(earlier) if earlier and "lower" in earlier else None
+    try:
+        found = solve_reference(instance, name, options)
+    except NotApplicable as reason:
+        # Not final, since the reason may be that time ran out.
+        result = old.to_json() if old else {"skipped": str(reason)}
+        return {"result": result, "closed": False, "time_limit": options.time_limit}
+    found = _both(old, found) if old else found
+    return {"result": found.to_json(), "closed": found.closed, "time_limit": options.time_limit}
+
+
+def _both(one: Interval, other: Interval) -> Interval:
+    """What two proofs about one figure say together."""
+    return Interval(max(one.lower, other.lower), min(one.upper, other.upper))
