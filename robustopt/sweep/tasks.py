@@ -92,7 +92,9 @@ def _optimum(instance: AnyInstance, options: Options, earlier: Json | None) -> J
     found = solve_optimum(instance, options)
     if earlier:
         old = Optimum.from_json(earlier)
-        ahead = old.value.lower > found.value.lower if instance.problem.maximize else old.value.upper < found.value.upper
+        ahead = (
+            old.value.lower > found.value.lower if instance.problem.maximize else old.value.upper < found.value.upper
+        )
         steps = tuple(map(_both, old.steps, found.steps))
         found = replace(old if ahead else found, value=_both(old.value, found.value), steps=steps)
     return {"result": found.to_json(), "closed": found.status == "optimal", "time_limit": options.time_limit}

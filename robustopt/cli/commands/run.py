@@ -23,7 +23,7 @@ def command(
     ----------
     overrides
         Hydra overrides, such as ``instance=min_cut uncertainty.k=2,3 params.epsilon=0.1 workers=4 output=out``, or
-        ``instance=file instance.path=a.stp,b.stp``. With no instance, uncertainty or experiment, the default experiment.
+        ``instance=file instance.path=a.stp,b.stp``. By default, a tour of every problem.
     config_dir
         A folder of your own configs, in the groups experiment, instance, uncertainty, algorithms and solver.
     multirun
