@@ -110,6 +110,13 @@ def test_tour_algorithms_follow_their_pseudocode(seed):
     assert run(instance, "doubling_tour") == wanted[1:]
 
 
+def test_the_greedy_edge_stays_where_the_proof_of_theorem_3_23_would_remove_it():
+    # The tour's path is 0, 1, 2, and point 2 is nearest to point 0.
+    instance = Instance(SpanningTree(points=[[2, 5], [6, 3], [4, 8]]))
+    assert run(instance, "tour_path")[-1] == {(0, 1), (1, 2)}
+    assert run(instance, "greedy_tour_path")[-1] == {(0, 1), (0, 2)}
+
+
 def test_the_robust_walk_stays_eulerian_and_changes_four_edges_a_swap():
     rng, walk, tree, tour = np.random.default_rng(0), RobustWalk(), {(0, 1)}, None
     for point in range(2, 60):
