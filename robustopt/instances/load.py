@@ -1,44 +1,132 @@
-"""From a file to an instance."""
+"""From a file, a graph or a matrix to an instance."""
 
-from dataclasses import replace
+import math
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from robustopt.errors import InputError
-from robustopt.instances.formats.catalog import FORMATS
+from robustopt.errors import InputError, unknown
+from robustopt.instances.formats.catalog import FORMATS, Content
+from robustopt.instances.formats.tokens import to_number
 from robustopt.instances.generators.catalog import with_uncertainty
 from robustopt.instances.instance import AnyInstance, Instance
+from robustopt.instances.network import Network
+from robustopt.instances.posing import pose, pose_again
 from robustopt.instances.reading import ADJUSTMENTS, ReadOptions
+from robustopt.instances.text import read_text
 from robustopt.options import derive_seed
+from robustopt.problems.covering import CoveringProblem
+from robustopt.uncertainty.k_robust import KRobust
+from robustopt.uncertainty.robust import MAX_STAGES, Adversary
 
 
-def load(path: str | Path, **options: Any) -> AnyInstance:
-    """Read an instance. The keywords are the fields of ``ReadOptions``."""
+def load(source: Any, /, **options: Any) -> AnyInstance:
+    """Make an instance of a file, a networkx graph, a numpy or scipy matrix, or a mapping in our JSON form.
+
+    The keywords are the flags of ``robustopt solve`` that concern reading, as ``ReadOptions`` lists them:
+    ``load("b01.stp", k=[4, 2], inflation=[1.5, 3])``, ``load(graph, problem="min_cut", root="depot", cost="km")``.
+    """
+    known = [each.name for each in fields(ReadOptions)]
+    for name in options.keys() - known:
+        raise unknown("option", name, known)
     choices = ReadOptions(**options)
+    if not isinstance(source, str | os.PathLike):
+        from robustopt.instances.objects import from_object
+
+        content = from_object(source, choices)
+        return _posed(content, choices, content.name if isinstance(content, Instance) else "instance")
+    path = Path(source)
     try:
-        text = Path(path).read_text(encoding="utf-8-sig")
-        fitting = [FORMATS[choices.format]] if choices.format else [each for each in FORMATS if each.resembles(text)]
-        if not fitting:
-            raise InputError("the file is empty" if not text.strip() else "the format is not recognised")
-        read = fitting[0].read(text, choices)
-        return _posed(replace(read if isinstance(read, Instance) else Instance(read), name=Path(path).name), choices)
-    except (InputError, OSError) as error:
-        raise InputError(f"{path}: {error}") from None
+        return _posed(_read(read_text(path, choices.encoding), choices), choices, path.name)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
-def _posed(instance: AnyInstance, choices: ReadOptions) -> AnyInstance:
+def _read(text: str, choices: ReadOptions) -> Content:
+    """The content, in the one format that both resembles the text and can read it."""
+    if not text.strip():
+        raise InputError("the file is empty")
+    fitting = [FORMATS[choices.format]] if choices.format else [each for each in FORMATS if each.resembles(text)]
+    if not fitting:
+        names = ", ".join(each.name for each in FORMATS)
+        raise InputError(f"the format is not recognised; name it with --format, one of {names}")
+    read: dict[str, Content] = {}
+    faults: dict[str, str] = {}
+    for each in fitting:
+        try:
+            read[each.name] = each.read(text, choices)
+        except InputError as error:
+            faults[each.name] = str(error)
+    if read:
+        first, *others = read.values()
+        if any(other != first for other in others):
+            raise InputError(f"the file can be read as {' or as '.join(read)}; choose with --format")
+        return first
+    if len(faults) == 1:
+        raise InputError(*faults.values())
+    furthest = max(map(_line, faults.values()))
+    nearest = "; ".join(f"as {name}, {fault}" for name, fault in faults.items() if _line(fault) == furthest)
+    raise InputError(f"{nearest} (if it is in another format, name that with --format)")
+
+
+def _line(fault: str) -> float:
+    """How far a reader came. A fault without a line was found after the whole file was read."""
+    found = re.match(r"line (\d+)", fault)
+    return int(found[1]) if found else math.inf
+
+
+def _posed(content: Content, choices: ReadOptions, name: str) -> AnyInstance:
     rng = np.random.default_rng(derive_seed(choices.seed, "load"))
+    instance: AnyInstance
+    if isinstance(content, Network):
+        instance = Instance(pose(content, choices, rng))
+    else:
+        instance = pose_again(content if isinstance(content, Instance) else Instance(content), choices, rng)
     if choices.sample is not None:
         instance = instance.sample(choices.sample, rng)
     given = {name: getattr(choices, name) for name in ADJUSTMENTS if getattr(choices, name) is not None}
-    instance = replace(instance, problem=instance.problem.adjust(given, rng))
+    instance = replace(instance, problem=instance.problem.adjust(given, rng), name=name)
     if choices.offline:
         return replace(instance, uncertainty=None, offline=True)
-    if choices.k is None:
-        return instance
-    k, inflation = (
-        v.split(",") if isinstance(v, str) and v != "break_even" else v for v in (choices.k, choices.inflation)
-    )
-    return with_uncertainty(instance, k=k, inflation=inflation or "break_even")
+    return instance if choices.k is None and choices.inflation is None else _uncertain(instance, choices)
+
+
+def _uncertain(instance: AnyInstance, choices: ReadOptions) -> AnyInstance:
+    """The instance under ``--k`` and ``--inflation``; whichever is not given comes from the file."""
+    own = instance.uncertainty
+    if not isinstance(instance.problem, CoveringProblem):
+        choices.refuse(f"{instance.problem.kind}, which is an online problem", "k", "inflation")
+    inflation: Any = choices.inflation
+    if inflation is None:
+        if not isinstance(own, Adversary):
+            raise InputError("--k needs --inflation too: one value a later stage, or break_even")
+        inflation = own.inflation
+    elif not (isinstance(inflation, str) and inflation == "break_even"):
+        inflation = _stages(inflation, "--inflation")
+    if choices.k is None and not isinstance(own, KRobust):
+        if not isinstance(own, Adversary) or isinstance(inflation, str):
+            raise InputError("--inflation needs --k too: how many demands stay active at each later stage")
+        return replace(instance, uncertainty=own.replace(inflation=inflation))
+    k = own.k if choices.k is None else _stages(choices.k, "--k")
+    checked = KRobust(k=k, inflation=[1.0] * len(k) if isinstance(inflation, str) else inflation)
+    if isinstance(inflation, str):
+        return with_uncertainty(replace(instance, uncertainty=None), k=checked.k, inflation=inflation)
+    return replace(instance, uncertainty=checked)
+
+
+def _stages(given: Any, flag: str) -> list[float]:
+    """One number a later stage, from a number, a list or comma-separated text."""
+    if isinstance(given, str):
+        given = given.strip("[]").split(",")
+    words = [str(value).strip() for value in (given if isinstance(given, Iterable) else [given])]
+    if len(words) > MAX_STAGES:
+        raise InputError(f"{flag} has {len(words)} values, but the limit is {MAX_STAGES} later stages")
+    for word in words:
+        if not math.isfinite(to_number(word)):
+            raise InputError(f"{flag} takes one number a later stage, separated by commas, not {word!r}")
+    return [to_number(word) for word in words]

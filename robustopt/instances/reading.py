@@ -3,8 +3,12 @@
 This class is the command line's flags too, and its docstrings their help, so this module imports nothing heavy.
 """
 
+import math
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any
+
+from robustopt.errors import InputError, unknown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +27,22 @@ class ReadOptions:
     """The seed of all random choices."""
     offline: bool = False
     """Pose the ordinary one-shot problem on the whole input."""
+    demands: Any = None
+    """The demands by name: ``a,b,c``, pairs as ``a:b,c:d``, or ``all`` for every node of a network."""
+    root: Any = None
+    """Networks: the root of a min_cut or a steiner_tree."""
+    cost: Any = None
+    """Networks and tables: the attribute or column that holds the costs, or geographic or euclidean length."""
+    default_cost: float | None = None
+    """Networks and tables: the cost of an item that has none."""
+    directed: bool = False
+    """Networks: read each edge as an arc from its first node to its second."""
+    undirected: bool = False
+    """Networks: read each arc as an edge."""
+    encoding: str | None = None
+    """The file's encoding, when it is not UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    decimal: str | None = None
+    """Tables: the decimal mark, point or comma, when the numbers do not settle it."""
     machines: int | None = None
     """Scheduling: the number of machines."""
     objective: str | None = None
@@ -37,6 +57,27 @@ class ReadOptions:
     """Trees and tours: the order of arrival; file, random, farthest or halving."""
     closure: bool | None = None
     """Trees and tours: replace the distances by shortest paths, which obey the triangle inequality."""
+
+    def __post_init__(self) -> None:
+        for name, least in (("sample", 1), ("seed", 0)):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Integral) and int(value) >= least):
+                raise InputError(f"--{name} must be a whole number of at least {least}, not {value!r}")
+        cost: Any = self.default_cost
+        if cost is not None and not (isinstance(cost, Real) and 0 <= float(cost) < math.inf):
+            raise InputError(f"--default-cost must be a number of at least 0, not {cost!r}")
+        if self.directed and self.undirected:
+            raise InputError("give only one of --directed and --undirected")
+        if self.offline and (self.k is not None or self.inflation is not None):
+            raise InputError("--offline has no uncertainty, so it takes neither --k nor --inflation")
+        if self.decimal not in (None, "point", "comma"):
+            raise unknown("decimal mark", self.decimal, ("point", "comma"))
+
+    def refuse(self, subject: str, *names: str) -> None:
+        """Raise if any of these options is given, since an option that is ignored would mislead."""
+        for name in names:
+            if getattr(self, name) is not None and getattr(self, name) is not False:
+                raise InputError(f"--{name.replace('_', '-')} does not apply to {subject}")
 
 
 ADJUSTMENTS = ("machines", "objective", "p", "migration", "budget", "order", "closure")

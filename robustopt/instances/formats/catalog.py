@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from robustopt.instances.instance import AnyInstance
+from robustopt.instances.network import Network
 from robustopt.instances.reading import ReadOptions
 from robustopt.problems.base import Problem
 from robustopt.registry import Registry, summary
 
-Reader = Callable[[str, ReadOptions], Problem | AnyInstance]
+Content = Problem | AnyInstance | Network
+Reader = Callable[[str, ReadOptions], Content]
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,11 @@ R = TypeVar("R", bound=Reader)
 
 
 def file_format(name: str, resembles: Callable[[str], bool]) -> Callable[[R], R]:
-    """Register a reader. It is given decoded text with Unix line ends, and raises ``InputError`` with the line."""
+    """Register a reader. It is given decoded text with Unix line ends, and raises ``InputError`` with the line.
+
+    Every format that a file resembles is tried. A reader of graphs gives a ``Network``, on which ``load`` poses the
+    problem that the user chose.
+    """
 
     def register(read: R) -> R:
         FORMATS.add(Format(name, resembles, read))

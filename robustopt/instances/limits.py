@@ -1,0 +1,14 @@
+"""How large an input may be. Beyond these figures it is refused before memory is spent on it."""
+
+MAX_BYTES = 256 * 2**20
+"""A file's size, after unpacking."""
+MAX_COUNT = 50_000_000
+"""Any count that a header declares. Nothing is allocated for it until the data is there."""
+MAX_NODES = 2_000_000
+"""The nodes that a header declares. They take memory even where no edge names them."""
+MAX_DEPTH = 450
+"""Levels of nesting. A scenario tree takes two a stage."""
+MAX_PAIRS = 100_000
+"""Demand pairs that are made up from a network's nodes."""
+MAX_ALIASED = 5_000_000
+"""The values that a YAML file's aliases may add."""

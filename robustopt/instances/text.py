@@ -1,0 +1,104 @@
+"""From a file's bytes to its text: unpacked, decoded, and with Unix line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import unicodedata
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from charset_normalizer import from_bytes
+
+from robustopt.errors import InputError
+from robustopt.instances.limits import MAX_BYTES
+
+_PACKED: dict[bytes, Callable[[io.BytesIO], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+# UTF-32's mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    try:
+        with path.open("rb") as file:
+            data = _bounded(file)
+    except OSError as error:
+        raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+    for magic, unpack in _PACKED.items():
+        if data.startswith(magic):
+            try:
+                data = _bounded(unpack(io.BytesIO(data)))
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"the packed file is damaged or cut short: {error}") from None
+            break
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a zip archive or a workbook; unpack it, or save the sheet as CSV")
+    text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if found := _CONTROL.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"line {line}: the control character {found[0]!r} shows that this is not a text file")
+    # One accented name has two spellings in Unicode, and macOS writes the other one.
+    return unicodedata.normalize("NFC", text)
+
+
+def _bounded(file: Any) -> bytes:
+    chunks, size = [], 0
+    while chunk := file.read(2**20):
+        if (size := size + len(chunk)) > MAX_BYTES:
+            raise InputError(f"the file, once unpacked, is larger than the limit of {MAX_BYTES // 2**20} MiB")
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    encoding = encoding or _marked(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding is None and (text := _western(data)) is not None:
+            return text
+        sample = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", data[: error.start + 20_000]))[:20_000]
+        guess = from_bytes(sample).best() if encoding is None else None
+        hint = f" (perhaps {guess.encoding})" if guess else ""
+        raise InputError(
+            f"line {line}: the text is not {encoding or 'UTF-8 or Windows-1252'}; name its --encoding{hint}"
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"the encoding {encoding!r} is not known") from None
+
+
+def _marked(data: bytes) -> str | None:
+    """The encoding that the file shows, by a byte-order mark, by its zero bytes or in an XML declaration."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    start = data[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = _DECLARED.match(start)
+    name = declared[1].decode() if declared else None
+    return None if name is None or name.lower().startswith("utf") else name
+
+
+def _western(data: bytes) -> str | None:
+    """The text as Windows-1252, unless it holds long runs of accents, which other scripts turn into, or some UTF-8."""
+    if re.search(rb"[\xc0-\xff]{4}|[\xc2\xc3][\x80-\x9f\xa1-\xbf]", data):
+        return None
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return None
