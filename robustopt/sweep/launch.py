@@ -40,7 +40,7 @@ class Launch:
 
     def run(self, queue: Queue) -> None:
         """Work through the queue. However this ends, no worker is left."""
-        workers = min(self._workers(), queue.instances)
+        workers = min(self.workers, queue.instances)
         folder = queue.folder / "launcher"
         more = [f"hydra.sweep.dir={override_text(str(folder))}"]
         pooled = self._kind == "JoblibLauncher" or (self._kind == "BasicLauncher" and workers > 1)
@@ -70,7 +70,8 @@ class Launch:
             if each.status != JobStatus.COMPLETED:
                 raise RobustoptError(f"a worker stopped: {each._return_value}") from each._return_value
 
-    def _workers(self) -> int:
+    @property
+    def workers(self) -> int:
         if self._kind == "SlurmLauncher":
             return int(self._grid.workers or self._settings.array_parallelism)
         room = max(1, int(joblib.cpu_count()) // self._threads)

@@ -90,7 +90,7 @@ def _read(settings: Json, seed: int) -> AnyInstance:
     _check_keys("instance", settings, dict.fromkeys(["path", *(each.name for each in fields(ReadOptions))]))
     if not isinstance(settings.get("path"), str):
         raise InputError(f"instance.path must name one file, or several as a.txt,b.txt; got {settings.get('path')!r}")
-    return load(**settings, seed=seed)
+    return load(settings["path"], seed=seed, **{key: value for key, value in settings.items() if key != "path"})
 
 
 def _adjusted(instance: AnyInstance, given: Json) -> AnyInstance:
