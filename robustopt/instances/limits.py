@@ -12,3 +12,5 @@ MAX_PAIRS = 100_000
 """Demand pairs that are made up from a network's nodes."""
 MAX_ALIASED = 5_000_000
 """The values that a YAML file's aliases may add."""
+MAX_PLACES = 3000
+"""Points given by longitude and latitude, which are held as a matrix of distances."""

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 from robustopt.data import Name, Pair, positions, show
 from robustopt.errors import InputError, unknown
-from robustopt.instances.formats.tokens import to_number
+from robustopt.instances.formats.tokens import is_whole, to_number
 from robustopt.instances.reading import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -64,13 +65,12 @@ class Network:
     terminals: Sequence[Name] | None = None
     pairs: Sequence[Pair] | None = None
     unweighted: bool = False
-    """Whether the format says that an item without a cost costs 1."""
+    """Whether the format says that items cost 1 where the file gives no costs at all."""
     aliases: Mapping[str, Name] = field(default_factory=dict)
     """Other names for nodes, such as their ids where they go by their labels."""
 
     @cached_property
     def _names(self) -> dict[str, Name]:
-        positions(self.nodes, "node")
         return {**self.aliases, **{str(name): name for name in self.nodes}}
 
     def __contains__(self, name: object) -> bool:
@@ -97,7 +97,7 @@ class Network:
         return points
 
     def node_costs(self, options: ReadOptions) -> dict[Name, float]:
-        attribute = _attribute(self.nodes.values(), options.cost, "node")
+        attribute = cost_attribute(self.nodes.values(), options.cost, "node")
         costs = {}
         for name, values in self.nodes.items():
             try:
@@ -111,7 +111,7 @@ class Network:
         rows = [edge.values for edge in self.edges]
         measured = attribute in ("geographic", "euclidean") and not any(attribute in values for values in rows)
         if not measured:
-            attribute = _attribute(rows, options.cost, "edge")
+            attribute = cost_attribute(rows, options.cost, "edge")
         if attribute is None and options.default_cost is None and self._points(LONGITUDES, LATITUDES):
             attribute, measured = "geographic", True
         costed = []
@@ -133,7 +133,7 @@ class Network:
             return cost
         if options.default_cost is not None:
             return float(options.default_cost)
-        if self.unweighted:
+        if self.unweighted and attribute is None:
             return 1.0
         others = ", ".join(name for name, value in values.items() if math.isfinite(_number(value)))
         hint = f", or choose an attribute with --cost ({others})" if others else ""
@@ -152,6 +152,38 @@ class Network:
         return {kind: great_circle(*ends) if kind == "geographic" else math.dist(*ends)}
 
 
+Record = tuple[Name, Values, int]
+"""A node's id, attributes and line."""
+
+
+def labelled(nodes: Sequence[Record], edges: Sequence[Edge], *, directed: bool) -> Network:
+    """The network of a file whose edges refer to ids. Nodes go by their labels; a repeated one gets ``#id`` added."""
+    labels: dict[str, str] = {}
+    for key, values, line in nodes:
+        if str(key) in labels:
+            raise InputError(f"line {line}: node {show(key)} is listed twice")
+        labels[str(key)] = str(values.get("label", values.get("name", key))).strip()
+    uses = Counter(labels.values())
+    name = {key: as_name(label if uses[label] == 1 else f"{label}#{key}") for key, label in labels.items()}
+    positions(name.values(), "node")
+    for edge in edges:
+        for end in (edge.u, edge.v):
+            if str(end) not in name:
+                raise InputError(f"line {edge.line}: the edge's end {show(end)} is not one of the nodes")
+    return Network(
+        nodes={name[str(key)]: values for key, values, _ in nodes},
+        edges=[edge._replace(u=name[str(edge.u)], v=name[str(edge.v)]) for edge in edges],
+        directed=directed,
+        problem="min_cut" if directed else "steiner_tree",
+        aliases=name,
+    )
+
+
+def as_name(word: str) -> Name:
+    """An integer if the word is written as one, so that ``007`` keeps its zeros."""
+    return int(word) if is_whole(word) and str(int(word)) == word else word
+
+
 def great_circle(a: Point, b: Point) -> float:
     """Kilometres between two points of longitude and latitude, by the haversine formula."""
     for longitude, latitude in (a, b):
@@ -165,7 +197,7 @@ def great_circle(a: Point, b: Point) -> float:
     return 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(chord)))
 
 
-def _attribute(rows: Iterable[Values], chosen: str | None, owner: str) -> str | None:
+def cost_attribute(rows: Iterable[Values], chosen: str | None, owner: str) -> str | None:
     """The attribute that holds the costs."""
     present = {name for values in rows for name in values}
     if chosen is not None:

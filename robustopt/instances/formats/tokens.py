@@ -54,6 +54,9 @@ class Tokens:
             values.append(value)
         return values
 
+    def peek(self) -> str | None:
+        return self._words[self._next] if self.left else None
+
     def word(self, what: str) -> str:
         return self.words(1, what)[0]
 
