@@ -1,0 +1,9 @@
+generator: matroid
+seed: 0
+kind: graphic
+elements: 30
+rank: null
+stages: 6
+budget: 2
+weights: rising
+basis: false

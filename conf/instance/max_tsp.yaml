@@ -1,0 +1,4 @@
+generator: max_tsp
+seed: 0
+vertices: 12
+weights: uniform

@@ -1,0 +1,24 @@
+"""The best robust sequence, for one who knows the whole input."""
+
+from collections.abc import Iterator
+
+from robustopt.approx.catalog import algorithm
+from robustopt.approx.online.matroid.needs import no_more_than, one_matroid
+from robustopt.deadline import Deadline
+from robustopt.problems.matroid import MatroidProblem
+from robustopt.problems.matroids.base import Element
+from robustopt.problems.matroids.reachable import Reachable
+
+_SMALL = no_more_than(1100, "elements", "each augmenting path needs all fundamental circuits")
+
+
+@algorithm("matroid_intersection", "online", MatroidProblem, [one_matroid, _SMALL], full_information=True)
+def matroid_intersection(problem: MatroidProblem) -> Iterator[list[Element]]:
+    """A sequence that is optimal in the last stage, by intersecting the matroid with one that encodes the budgets.
+
+    Theorem 2.30. No sequence need be optimal in all stages at once, so its worst ratio can exceed 1.
+    """
+    reachable = Reachable(problem)
+    copies = reachable.heaviest(len(problem.stages) - 1, Deadline())
+    assert copies is not None
+    return reachable.sequence(copies)

@@ -1,0 +1,1 @@
+"""The optima of robust multistage matroids, MaxTSP and MaxHam."""

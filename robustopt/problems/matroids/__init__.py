@@ -1,0 +1,1 @@
+"""Matroids, and the computations on them that algorithms and exact methods share."""
