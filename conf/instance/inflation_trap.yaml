@@ -1,0 +1,3 @@
+generator: inflation_trap
+seed: 0
+size: 8

@@ -1,0 +1,24 @@
+"""The two policies that do not hedge."""
+
+from robustopt.approx.catalog import algorithm
+from robustopt.approx.offline.augment import augment
+from robustopt.problems.covering import NOTHING, CoveringProblem, Items
+from robustopt.problems.repriced import repriced
+from robustopt.tree_playout import Situation, StochasticInstance, StochasticPolicy
+
+
+@algorithm("buy_now", "stochastic", CoveringProblem)
+def buy_now(instance: StochasticInstance) -> StochasticPolicy:
+    """Serve at stage 0, by the offline algorithm, every demand that could come."""
+    items = augment(instance.problem, instance.uncertainty.possible(instance.problem))
+    return lambda state: NOTHING if state.stage else items
+
+
+@algorithm("wait", "stochastic", CoveringProblem)
+def wait(instance: StochasticInstance) -> StochasticPolicy:
+    """Buy nothing until the last stage, and then serve the scenario by the offline algorithm."""
+
+    def policy(state: Situation) -> Items:
+        return augment(repriced(instance.problem, state.node.costs), state.demands) if state.demands else NOTHING
+
+    return policy

@@ -1,0 +1,80 @@
+"""Bounds on the expected optimum that need no model of the whole tree."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from robustopt.deadline import Deadline
+from robustopt.interval import Interval
+from robustopt.models.offline.cover import best_cover
+from robustopt.problems.covering import NOTHING, Demands, Items
+from robustopt.problems.graph import Floats
+from robustopt.problems.repriced import repriced
+from robustopt.tree_playout import Situation, price
+from robustopt.uncertainty.scenario_tree import Path
+from robustopt.uncertainty.stochastic import TreeNode
+
+
+@dataclass(frozen=True)
+class PlanPolicy:
+    """Fixed purchases for each node of a scenario tree."""
+
+    purchases: Mapping[Path, Items]
+
+    def __call__(self, state: Situation) -> Items:
+        return self.purchases.get(state.node.path, NOTHING)
+
+
+def plain_plan(root: TreeNode, deadline: Deadline) -> tuple[float, PlanPolicy]:
+    """A quick plan with its expected cost: on each path, one node serves all that may be demanded below it."""
+
+    @lru_cache(maxsize=4096)
+    def plain(active: Demands) -> Items:
+        return root.problem.plain_solution(active)
+
+    def best(node: TreeNode, inherited: Items) -> tuple[float, dict[Path, Items]]:
+        items = inherited
+        if node is root or not deadline.expired:
+            own = node.costs is not None
+            items = repriced(root.problem, node.costs).plain_solution(node.possible) if own else plain(node.possible)
+        now = node.weight * price(node, items), {node.path: items}
+        if not node.children or deadline.expired:
+            return now
+        later = [best(child, items) for child in node.children]
+        waiting = math.fsum(cost for cost, _ in later)
+        return (waiting, {at: each for _, plan in later for at, each in plan.items()}) if waiting < now[0] else now
+
+    cost, purchases = best(root, NOTHING)
+    return cost, PlanPolicy(purchases)
+
+
+def foreseen(root: TreeNode, deadline: Deadline) -> Interval:
+    """The expected cost if the leaf were known at stage 0, each item being bought where on its path it is cheapest."""
+    problem = root.problem
+    weights: dict[tuple[Demands, bytes | None], float] = defaultdict(float)
+    todo: list[tuple[TreeNode, Floats | None]] = [(root, None)]
+    while todo:
+        node, cheapest = todo.pop()
+        known = problem.costs if cheapest is None else cheapest
+        if node.costs is not None and (node.costs < known).any():
+            cheapest = np.minimum(known, node.costs)
+        if node.demands and node.weight:
+            weights[node.demands, None if cheapest is None else cheapest.tobytes()] += node.weight
+        todo += ((child, cheapest) for child in node.children)
+
+    total, unseen = Interval.of(0), []
+    for number, ((active, costs), weight) in enumerate(sorted(weights.items(), key=lambda entry: -entry[1])):
+        if deadline.expired:
+            unseen.append(weight)
+            continue
+        turn = deadline.share(min(1.0, 4 / (len(weights) - number)))
+        turn = turn if turn.remaining > 0.2 else deadline.share(at_most=0.2)
+        posed = repriced(problem, None if costs is None else np.frombuffer(costs))
+        total += weight * best_cover(posed, active, turn).value
+    if unseen:
+        total += Interval(0, math.fsum(unseen) * problem.cost(problem.plain_solution(root.possible)))
+    return total

@@ -1,0 +1,131 @@
+"""The extensive form: a scenario tree as one Pyomo model, with a purchase at every node."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from robustopt.deadline import Deadline
+from robustopt.models.formulations import covering_model, nonzeros, serve_tightly
+from robustopt.problems.covering import CoveringProblem, Demands
+from robustopt.problems.facility_location import FacilityLocation
+from robustopt.problems.graph import Floats
+from robustopt.problems.set_system import SetSystem
+from robustopt.tree_playout import StochasticInstance
+from robustopt.uncertainty.stochastic import TreeNode
+
+MAX_NONZEROS = 4_000_000
+"""About 2 GB in Pyomo and the solver together."""
+_NONZEROS_A_SECOND = 150_000
+
+Offers = Mapping[TreeNode, list[int]]
+"""The items that may be bought at each node."""
+
+
+def extensive_form(instance: StochasticInstance) -> Any:
+    """The integer program whose optimum is the least expected cost, in the instance's own units.
+
+    ``buy[node, item]`` counts the nodes level by level from the root, which is 0; ``paths`` gives each one's path.
+    """
+    root = instance.uncertainty.tree(instance.problem)
+    return tree_model(root, all_offers(root), lambda costs: costs, Deadline())
+
+
+def tree_model(
+    root: TreeNode,
+    offers: Offers,
+    scaled: Callable[[Floats], Floats],
+    deadline: Deadline,
+    formulation: Callable[..., None] = serve_tightly,
+) -> Any:
+    """The extensive form on these offers, with ``scaled`` costs. ``None`` if the deadline comes first."""
+    problem, nodes = root.problem, root.nodes()
+    number = {node: position for position, node in enumerate(nodes)}
+    model = covering_model(f"stochastic_{problem.kind}")
+    model.buy = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+    model.paths = [node.path for node in nodes]
+    terms: list[Any] = []
+    todo: list[tuple[TreeNode, list[Any]]] = [(root, [0] * len(problem.costs))]
+    while todo:
+        if deadline.expired:
+            return None
+        node, before = todo.pop()
+        owned = before.copy()
+        for item, cost in zip(offers[node], scaled(expected_prices(node, offers)).tolist(), strict=True):
+            buy = model.buy[number[node], item]
+            owned[item] = before[item] + buy
+            terms.append(cost * buy)
+        if node.demands:
+            formulation(problem, model, node.demands, owned)
+        todo += ((child, owned) for child in reversed(node.children))
+    model.cost = pyo.Objective(expr=sum(terms))
+    return model
+
+
+def expected_prices(node: TreeNode, offers: Offers) -> Floats:
+    """What each offer at this node adds to the expected cost."""
+    return node.weight * node.prices[offers[node]]
+
+
+def all_offers(root: TreeNode) -> Offers:
+    every = list(range(len(root.problem.costs)))
+    return dict.fromkeys(root.nodes(), every)
+
+
+def worthwhile_offers(root: TreeNode, deadline: Deadline) -> Offers | None:
+    """The offers that an optimum needs, whole or fractional. ``None`` if the deadline comes first.
+
+    A leaf needs only items that help its demands. An earlier node needs only those that cost less there than it is
+    expected to cost to buy them later, wherever they may help.
+    """
+    problem, offers = root.problem, {}
+
+    def least(node: TreeNode) -> Floats:
+        """The least expected cost, from here on, of owning each item at every leaf that it may help."""
+        if deadline.expired:
+            raise TimeoutError
+        if node.demands is None:
+            later = sum(child.probability * least(child) for child in node.children)
+            offers[node] = np.flatnonzero(node.prices < later).tolist()
+            return np.minimum(node.prices, later)
+        offers[node] = sorted(helpful_items(problem, node.demands)) if node.demands else []
+        needed = np.zeros(len(problem.costs))
+        needed[offers[node]] = node.prices[offers[node]]
+        return needed
+
+    try:
+        least(root)
+    except TimeoutError:
+        return None
+    return offers
+
+
+@singledispatch
+def helpful_items(problem: CoveringProblem, active: Demands) -> Iterable[int]:
+    """The items that the formulation for these demands mentions."""
+    return range(len(problem.costs))
+
+
+@helpful_items.register
+def _sets(problem: SetSystem, active: Demands) -> Iterable[int]:
+    return {item for demand in active for item in problem.covering[demand]}
+
+
+@helpful_items.register
+def _facilities(problem: FacilityLocation, active: Demands) -> Iterable[int]:
+    return {item for demand in active for option in problem.options[demand] for item in option}
+
+
+def fits(root: TreeNode, deadline: Deadline, offers: Offers | None = None) -> bool:
+    """Whether there is time and memory to build the model on these offers or, without any, its rows alone."""
+    left = min(MAX_NONZEROS, _NONZEROS_A_SECOND * deadline.remaining)
+    rows: dict[int, int] = {}
+    for node in root.nodes():
+        left -= 3 * len(offers[node]) if offers else 0
+        if node.demands:
+            if len(node.demands) not in rows:
+                rows[len(node.demands)] = nonzeros(root.problem, len(node.demands))
+            left -= (1 + node.stage) * rows[len(node.demands)] // 2
+    return left >= 0
