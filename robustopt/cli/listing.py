@@ -1,6 +1,6 @@
 """The entries of every catalogue, as rows of text."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from robustopt.approx.catalog import ALGORITHMS
@@ -13,6 +13,7 @@ from robustopt.problems.base import PROBLEMS
 from robustopt.problems.covering import CoveringProblem
 from robustopt.registry import summary
 from robustopt.scope import Scope
+from robustopt.sweep.grid import experiments
 from robustopt.uncertainty.base import UNCERTAINTIES
 
 Rows = Iterator[dict[str, str]]
@@ -71,7 +72,7 @@ def _settings(settings: Mapping[str, Any]) -> str:
     return " ".join(f"{name}={value}".replace(" ", "") for name, value in settings.items())
 
 
-TOPICS: dict[str, Callable[[], Rows]] = {
+TOPICS: dict[str, Callable[[], Iterable[dict[str, str]]]] = {
     "problems": _problems,
     "uncertainty": _uncertainty,
     "algorithms": _algorithms,
@@ -79,4 +80,5 @@ TOPICS: dict[str, Callable[[], Rows]] = {
     "claims": _claims,
     "generators": _generators,
     "formats": _formats,
+    "experiments": experiments,
 }

@@ -2,15 +2,20 @@
 
 import time
 
+import numpy as np
+
 from robustopt.approx.catalog import Algorithm
 from robustopt.deadline import Deadline
 from robustopt.evaluate.catalog import coins, referee
+from robustopt.evaluate.expectation import expectation
 from robustopt.evaluate.worst_case import worst_case
 from robustopt.interval import Interval
-from robustopt.options import Options
+from robustopt.options import Options, derive_seed
 from robustopt.playout import RobustInstance, plan_details, purchases
 from robustopt.policy import Policy
 from robustopt.results import Evaluation
+
+_DRAWS = 400
 
 
 @referee("robust")
@@ -22,13 +27,30 @@ def judge_policy(instance: RobustInstance, algorithm: Algorithm, options: Option
         """For a tuned algorithm. All its questions together get about as long as the final verdict."""
         return worst_case(instance, candidate, tuning.share(0.25)).value
 
+    def planned(rng: np.random.Generator) -> Policy:
+        policy: Policy = algorithm(instance, rng=rng, referee=value_of)
+        return policy
+
     start = time.perf_counter()
-    policy = algorithm(instance, rng=coins(algorithm, options), referee=value_of)
+    policy = planned(coins(algorithm, options))
     seconds = time.perf_counter() - start
-    worst = worst_case(instance, policy, Deadline(options.referee_seconds))
+    deadline = Deadline(options.referee_seconds)
+    worst = worst_case(instance, policy, deadline)
     details = {
         "first_stage": sorted(purchases(problem, policy, ())[0]),
         "worst_case": [problem.demand_names(active) for active in worst.reveals],
     }
-    plan = plan_details(instance, policy) if options.plans else {}
-    return Evaluation(value=worst.value, seconds=seconds, details=details | plan, output=policy)
+    if options.plans:
+        details |= plan_details(instance, policy)
+    if not algorithm.randomized:
+        return Evaluation(value=worst.value, seconds=seconds, details=details, output=policy)
+
+    # The adversary sees what the coins made the algorithm do, so this is the mean of its policies' worst cases.
+    mean = expectation(
+        lambda rng: worst_case(instance, planned(rng), deadline.share(0.1)).value,
+        ceiling=instance.uncertainty.prices[-1] * problem.cost(range(len(problem.costs))),
+        draws=_DRAWS,
+        seed=derive_seed(options.seed, algorithm.name, "mean"),
+        deadline=deadline,
+    )
+    return Evaluation(value=mean.value, confidence=mean.confidence, seconds=seconds, details=details, output=policy)

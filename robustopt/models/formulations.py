@@ -3,9 +3,9 @@
 Only the items are integer, so the same constraints serve every uncertainty model, and its relaxation too.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import singledispatch
-from typing import Any
+from typing import Any, TypeVar
 
 import pyomo.environ as pyo
 
@@ -19,6 +19,7 @@ from robustopt.problems.set_system import SetSystem
 from robustopt.problems.steiner_forest import SteinerForest
 from robustopt.problems.steiner_tree import SteinerTree
 
+F = TypeVar("F", bound=Callable[..., None])
 Owned = Sequence[Any]
 """For each item, a Pyomo expression that is at least 1 when it is owned and 0 when it is not."""
 
@@ -47,6 +48,16 @@ def serve_tightly(problem: CoveringProblem, model: Any, active: Collection[int],
 def nonzeros(problem: CoveringProblem, active: int) -> int:
     """About how many coefficients ``serve`` adds for this many demands, to size a model before building it."""
     return len(problem.costs) * active
+
+
+def formulation(problem: type[CoveringProblem]) -> Callable[[F], F]:
+    """Register ``function(problem, model, active, owned)`` as the constraints of a user's own problem."""
+
+    def register(function: F) -> F:
+        serve.register(problem, function)
+        return function
+
+    return register
 
 
 @serve.register

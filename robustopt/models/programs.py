@@ -98,7 +98,7 @@ def _separate(graph: Graph, program: Program, sink: int, sources: Sequence[int])
 
 
 def _send(graph: Graph, program: Program, flows: Sequence[tuple[Sequence[int], Any, int]]) -> None:
-    """Direct the owned edges, and send each flow along them: from its sources, by their columns' shares, to its sink."""
+    """Direct the owned edges, and send each flow along them, from its sources by their shares to its sink."""
     if not flows:
         return
     tail, head, edge = graph.arcs

@@ -1,5 +1,6 @@
 """A multigraph whose edges are items: connectivity, shortest paths and minimum cuts that name the edges used."""
 
+import copy
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -74,9 +75,15 @@ class Graph:
 
     def matrix(self, weights: Floats) -> csr_array:
         """The arcs for scipy's shortest paths, which read stored zeros as arcs and take the least of parallel ones."""
+        matrix = copy.copy(self._pattern)  # Far quicker than having scipy check the same indices again.
+        matrix.data = weights[self.arcs[2]]
+        return matrix
+
+    @cached_property
+    def _pattern(self) -> csr_array:
         tail, head, edge = self.arcs
         starts = np.searchsorted(tail, np.arange(self.size + 1))
-        return csr_array((weights[edge], head.astype(np.int32), starts.astype(np.int32)), shape=(self.size,) * 2)
+        return csr_array((self.costs[edge], head.astype(np.int32), starts.astype(np.int32)), shape=(self.size,) * 2)
 
     def shortest_paths(self, sources: Iterable[int], weights: Floats | None = None) -> "Paths":
         """Shortest paths from the nearest of the sources to every node."""
@@ -87,7 +94,15 @@ class Graph:
         return Paths(self, weights, distance, previous)
 
     def lightest_edge(self, tail: int, head: int, weights: Floats) -> int:
-        return min((edge for node, edge in self._incoming[head] if node == tail), key=weights.__getitem__)
+        edges = self._between[tail, head]
+        return edges[0] if len(edges) == 1 else min(edges, key=weights.__getitem__)
+
+    @cached_property
+    def _between(self) -> dict[tuple[int, int], list[int]]:
+        between: dict[tuple[int, int], list[int]] = {}
+        for tail, head, edge in zip(*(column.tolist() for column in self.arcs), strict=True):
+            between.setdefault((tail, head), []).append(edge)
+        return between
 
     def min_cut(self, sources: Iterable[int], sink: int, weights: Floats | None = None) -> frozenset[int]:
         """The cheapest edges whose loss leaves no path from a source to the sink; the cut nearest the sources."""

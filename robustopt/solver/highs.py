@@ -25,7 +25,7 @@ QUICK_MIP = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_detect_symmetry": False,
 }
-"""Options for small integer programs with tight relaxations, on which HiGHS's heuristics take longer than the search."""
+"""Options for small integer programs with tight relaxations, where HiGHS's heuristics outlast the search."""
 
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)

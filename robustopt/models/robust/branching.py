@@ -26,7 +26,9 @@ class Future(Protocol):
     stage: int
     master: Master
 
-    def separate(self, owned: Floats, active: Demands, future: float, tries: int, deadline: Deadline) -> int: ...
+    def separate(
+        self, owned: Floats, active: Demands, future: float, tries: int, deadline: Deadline, *, explore: bool = False
+    ) -> int: ...
 
     def worst(self, owned: Mask, active: Demands, enough: float, cutoff: float, deadline: Deadline) -> Answer: ...
 
@@ -61,7 +63,11 @@ class BranchAndCut:
         """The least bound of the nodes that had to be given up."""
         self._examined: set[bytes] = set()
         self._gains, self._branched = np.zeros((2, len(owned))), np.zeros((2, len(owned)))
-        self._heuristic_seconds = 0.0
+        self._clock, self._diving, self._root_bound = Deadline(), 0.0, 0.0
+
+    @property
+    def _satisfied(self) -> bool:
+        return self._best.upper <= self._enough + EPS
 
     @property
     def _target(self) -> float:
@@ -73,68 +79,86 @@ class BranchAndCut:
 
     def run(self, deadline: Deadline) -> Answer:
         self._master.focus(self._active)
-        self._clock = Deadline()
-        heap = [_Node(self._best.lower, self._owned, np.ones_like(self._owned))]
+        root = _Node(self._best.lower, self._owned, np.ones_like(self._owned))
+        heap = [root]
         if self._stage.stage:
             self._examine(self._owned, deadline)
-        while heap and not deadline.expired and self._best.upper > self._enough + EPS and len(heap) < _MAX_OPEN:
-            node = heapq.heappop(heap)
-            self._watch(self._answer(node.bound))
-            if self._hopeless(node.bound):
-                heap.clear()
+        else:
+            self._tighten_root(root, deadline.share(0.3))
+        while heap and not (self._satisfied or deadline.expired) and len(heap) < _MAX_OPEN:
+            self._watch(self._answer(heap[0].bound))
+            if self._hopeless(heap[0].bound):
                 break
-            for child in self._process(node, deadline):
+            for child in self._process(heapq.heappop(heap), deadline):
                 heapq.heappush(heap, child)
         return self._answer(heap[0].bound if heap else math.inf)
 
     def _answer(self, open_bound: float) -> Answer:
-        lower = min(self._game.rounded(min(open_bound, self._unsettled)), self._target)
-        return Answer(lower, self._best.upper, self._best.plan)
+        lower = max(self._root_bound, min(open_bound, self._unsettled))
+        return Answer(min(self._game.rounded(lower), self._target), self._best.upper, self._best.plan)
+
+    def _tighten_root(self, root: _Node, deadline: Deadline) -> None:
+        """Cut at a running average of the master's solutions, which jump from corner to corner themselves."""
+        master, separate = self._master, self._stage.separate
+        master.restrict(root.lower, root.upper)
+        centre, bounds = np.zeros(len(self._owned)), []
+        while (point := master.solve(deadline)) and not self._hopeless(point.value):
+            bounds.append(point.value)
+            self._root_bound = point.value
+            self._watch(self._answer(0))
+            if len(bounds) > TUNE["stall"] and bounds[-1] - bounds[-TUNE["stall"]] < 0.02 * (self._target - bounds[-1]):
+                return
+            centre += TUNE["mix"] * (point.owned - centre)
+            found = separate(centre, self._active, master.levels(centre).max(initial=0), 4, deadline, explore=True)
+            if not found and not separate(point.owned, self._active, point.future, 12, deadline):
+                return
+
+    def _bound(self, lower: Mask, upper: Mask, deadline: Deadline) -> Point | None:
+        """The master's point within these bounds, after a few rounds of cuts, or after all of them if it is whole."""
+        before, rounds = -math.inf, 0
+        self._master.restrict(lower, upper)
+        while point := self._master.solve(deadline, self._target + self._sunk):
+            gap = self._target + self._sunk - point.value
+            if self._hopeless(point.value - self._sunk):
+                break
+            if _whole(point):
+                found = self._stage.separate(point.owned.round(), self._active, point.future, 4, deadline)
+            elif rounds < TUNE["rounds"] and point.value - before >= TUNE["tail"] * gap:
+                found = self._stage.separate(
+                    point.owned, self._active, point.future + 0.02 * gap, TUNE["tries"], deadline
+                )
+            else:
+                break
+            if not found:
+                break
+            before, rounds = point.value, rounds + 1
+        return point
 
     def _process(self, node: _Node, deadline: Deadline) -> list[_Node]:
-        master, root = self._master, node.branch is None
-        master.restrict(node.lower, node.upper)
-        bound, history = node.bound, []
-        centre = None
-        phase = deadline.share(0.5)
-        while True:
-            if (point := master.solve(deadline, self._target + self._sunk)) is None:
-                return [_Node(bound, node.lower, node.upper, node.branch)]
-            bound = max(bound, point.value - self._sunk)
-            history.append(point.value - self._sunk)
-            if root:
-                self._watch(self._answer(bound))
-            if self._hopeless(bound) or self._best.upper <= self._enough + EPS:
-                self._learn(node, min(bound, self._target))
-                return [] if self._hopeless(bound) else [_Node(bound, node.lower, node.upper, node.branch)]
-            whole = point.owned > 0.5
-            if np.abs(point.owned - whole).max(initial=0) <= _WHOLE:
-                if self._stage.separate(whole.astype(float), self._active, point.future, 4, deadline):
-                    continue
-                if not self._examine(whole, deadline):
-                    self._unsettled = min(self._unsettled, bound)
-                    return []
-                continue
-            gap = self._target - bound
-            if root and not self._stage.stage:
-                if phase.expired or (len(history) > 25 and history[-1] - history[-25] < 0.01 * gap):
-                    break
-                centre = point.owned if centre is None else 0.7 * centre + 0.3 * point.owned
-                level = master.levels(centre).max(initial=0)
-                found = self._stage.separate(centre, self._active, level, 4, deadline)
-                if not found and not self._stage.separate(point.owned, self._active, point.future, 20, deadline):
-                    break
-                continue
-            if len(history) > TUNE["rounds"] + 3 * root or (
-                len(history) > 1 and history[-1] - history[-2] < TUNE["tail"] * gap
-            ):
-                break
-            if not self._stage.separate(point.owned, self._active, point.future + 0.02 * gap, TUNE["tries"], deadline):
-                break
-        self._learn(node, bound)
+        """The open nodes that take its place."""
+        if (point := self._bound(node.lower, node.upper, deadline)) is None:
+            return [node] if deadline.expired else self._give_up(node.bound)
+        bound = max(node.bound, point.value - self._sunk)
+        self._learn(node, min(bound, self._target))
+        if self._hopeless(bound):
+            return []
+        if _whole(point):
+            chosen = point.owned > 0.5
+            if chosen.tobytes() in self._examined:
+                return self._give_up(bound)
+            self._examine(chosen, deadline if self._stage.stage else deadline.share(0.5))
+            self._examined.add(chosen.tobytes())
+            return [_Node(bound, node.lower, node.upper)]
         children = self._branch(node, point, bound)
-        self._guess(point, deadline)
+        if self._diving <= TUNE["heur"] * self._clock.elapsed:
+            clock = Deadline()
+            self._dive(node, point, deadline.share(0.3))
+            self._diving += clock.elapsed
         return children
+
+    def _give_up(self, bound: float) -> list[_Node]:
+        self._unsettled = min(self._unsettled, bound)
+        return []
 
     def _learn(self, node: _Node, bound: float) -> None:
         if node.branch:
@@ -162,40 +186,55 @@ class BranchAndCut:
             _Node(bound, with_it, upper, (item, 1, moves[1, item])),
         ]
 
-    def _guess(self, point: Point, deadline: Deadline) -> None:
-        """Round the point and improve it on the cuts, for as long as that takes a fair share of the time."""
-        if self._heuristic_seconds > TUNE["heur"] * self._clock.elapsed:
-            return
-        clock = Deadline()
-        chosen = self._owned | (point.owned > self._game.rng.uniform(0.2, 0.8))
-        for _ in range(15):
-            value, chosen = self._master.polish(chosen, self._owned)
-            if self._hopeless(value - self._sunk) or deadline.expired:
-                break
-            future = value - float(self._master.costs @ chosen)
-            if not self._stage.separate(chosen.astype(float), self._active, future, 8, deadline):
-                self._examine(chosen, deadline)
-                break
-        self._heuristic_seconds += clock.elapsed
+    def _dive(self, node: _Node, point: Point | None, deadline: Deadline) -> None:
+        """Look for a good plan: round the least fractional items and cut again, until all are whole."""
+        lower, upper = node.lower.copy(), node.upper.copy()
+        while point and not self._hopeless(point.value - self._sunk):
+            if _whole(point):
+                self._examine(point.owned > 0.5, deadline.share(at_most=max(0.5, 0.3 * self._clock.elapsed)))
+                return
+            fractional = np.flatnonzero(np.abs(point.owned - point.owned.round()) > _WHOLE)
+            leaning = point.owned[fractional] - self._game.rng.normal(TUNE["lean"], 0.07, len(fractional))
+            for place in np.argsort(-np.abs(leaning))[: 1 + len(fractional) // TUNE["step"]]:
+                lower[fractional[place]] = upper[fractional[place]] = leaning[place] > 0
+            point = self._bound(lower, upper, deadline)
 
-    def _examine(self, chosen: Mask, deadline: Deadline) -> bool:
-        """Find out what this purchase really leads to. False if that was tried before."""
-        if chosen.tobytes() in self._examined:
-            return False
-        self._examined.add(chosen.tobytes())
+    def _examine(self, chosen: Mask, deadline: Deadline) -> None:
+        """Find out what this purchase really leads to."""
         spent = float(self._master.costs @ (chosen & ~self._owned))
         known = self._game.rounded(self._master.levels(chosen).max(initial=0))
         if self._hopeless(spent + known):
-            return True
-        time = deadline if self._stage.stage else deadline.share(0.3)
-        future = self._stage.worst(chosen, self._active, max(known, self._enough - spent), self._target - spent, time)
+            return
+        future = self._stage.worst(
+            chosen, self._active, max(known, self._enough - spent), self._target - spent, deadline
+        )
+        if os.environ.get("TRACE") and not self._stage.stage:
+            print(
+                round(self._clock.elapsed, 1),
+                [round((spent + v) * self._game.scale.unit, 1) for v in (0, known, future.lower, future.upper)],
+                round(self._root_bound * self._game.scale.unit),
+            )
         if spent + future.upper < self._best.upper - EPS:
             self._best = Answer(0.0, spent + future.upper, Plan(items(chosen & ~self._owned), future.plan.after))
             self._watch(self._best)
-        return True
+
+
+def _whole(point: Point) -> bool:
+    return bool(np.abs(point.owned - point.owned.round()).max(initial=0) <= _WHOLE)
 
 
 import json
 import os
 
-TUNE = {"rounds": 2, "tail": 0.05, "tries": 3, "heur": 0.25} | json.loads(os.environ.get("TUNE", "{}"))
+TUNE = {
+    "rounds": 2,
+    "tail": 0.05,
+    "tries": 3,
+    "heur": 0.25,
+    "fresh": 0.2,
+    "found": 3,
+    "mix": 0.3,
+    "stall": 30,
+    "lean": 0.45,
+    "step": 8,
+} | json.loads(os.environ.get("TUNE", "{}"))

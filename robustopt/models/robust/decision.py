@@ -2,12 +2,13 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from robustopt.deadline import Deadline
 from robustopt.models.robust.adversary import LastReveal
-from robustopt.models.robust.branching import BranchAndCut
+from robustopt.models.robust.branching import TUNE, BranchAndCut
 from robustopt.models.robust.game import EPS, NUDGE, Answer, Cut, Game, Plan, Stage
 from robustopt.models.robust.master import Master
 from robustopt.models.robust.recourse import Recourse
@@ -54,28 +55,43 @@ class Decision:
         search = BranchAndCut(self, owned, frozenset(waiting), Answer(0.0, now.upper, now.plan), enough, cutoff)
         return search.run(deadline)
 
-    def separate(self, owned: Floats, active: Demands, future: float, tries: int, deadline: Deadline) -> int:
+    def separate(
+        self, owned: Floats, active: Demands, future: float, tries: int, deadline: Deadline, *, explore: bool = False
+    ) -> int:
         """Look at up to so many reveals for cuts that put the future higher. Returns how many it found."""
         game, master, found = self.game, self.master, 0
-        known = list(itertools.islice(master.dearest(owned), 4 * tries))
+        known = list(itertools.islice(master.dearest(owned), 6 * tries))
         worthwhile = (reveal for reveal in known if self._ceiling(reveal, owned) > future + EPS)
-        guesses = fresh_reveals(game, self.stage + 1, active, owned, known[:6])
         tried: set[Demands] = set()
+
+        def guesses() -> Iterator[Demands]:
+            """A new reveal takes ten times as long as a known one, which restarts from its last basis."""
+            if explore or not found or game.rng.random() < TUNE["fresh"]:
+                fresh = fresh_reveals(game, self.stage + 1, active, owned, known[:6])
+                yield from itertools.islice(fresh, 2 * tries)
+
         candidates = itertools.chain(
-            itertools.islice(worthwhile, (tries + 1) // 2), itertools.islice(guesses, 2 * tries)
+            itertools.islice(worthwhile, tries // 2 if explore else tries - max(1, tries // 4)), guesses()
         )
-        for reveal in candidates:
-            if reveal in tried or self._ceiling(reveal, owned) <= future + EPS:
-                continue
-            tried.add(reveal)
-            cut = self._next.relax(owned, reveal, deadline)
-            if cut.point is not None:
-                self._points[reveal] = cut.point
-            if cut.at(owned) > 0.97 * future:
-                master.add(reveal, cut)
-            found += cut.at(owned) > future + EPS
-            if found >= 2 or len(tried) >= tries or deadline.expired:
+        promising = (each for each in candidates if each not in tried and self._ceiling(each, owned) > future + EPS)
+        while len(tried) < tries and (explore or found < 2) and not deadline.expired:
+            batch = []
+            for reveal in itertools.islice(promising, self._last.batch if self._last else 1):
+                tried.add(reveal)
+                batch.append(reveal)
+            if not batch:
                 break
+            cuts = (
+                self._last.relax_all(owned, batch, deadline)
+                if self._last
+                else [self._next.relax(owned, batch[0], deadline)]
+            )
+            for reveal, cut in zip(batch, cuts, strict=True):
+                if cut.point is not None:
+                    self._points[reveal] = cut.point
+                if cut.at(owned) > 0.97 * future:
+                    master.add(reveal, cut)
+                found += cut.at(owned) > future + EPS
         return found
 
     def worst(self, owned: Mask, active: Demands, enough: float, cutoff: float, deadline: Deadline) -> Answer:

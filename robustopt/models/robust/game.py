@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -66,12 +67,13 @@ class Stage(Protocol):
 
 
 class Game:
-    def __init__(self, instance: RobustInstance, scale: Scale, upper: float) -> None:
+    def __init__(self, instance: RobustInstance, scale: Scale, upper: float, cores: int = 1) -> None:
         self.problem, self.adversary, self.scale = instance.problem, instance.uncertainty, scale
         self.costs = scale.down(self.problem.costs, cap=2 * upper)
         self.ceiling = 2 * upper / scale.unit
         """A figure above this only says that a plan is hopeless, so it may be lowered to it."""
         self.routings = Routings(self.problem, self.costs)
+        self.cores, self.threads = cores, ThreadPoolExecutor(max(1, cores - 1))
         self.rng = np.random.default_rng(0)
 
     def rounded(self, lower: float) -> float:

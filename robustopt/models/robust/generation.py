@@ -32,7 +32,7 @@ def generation_fits(instance: RobustInstance) -> bool:
 def generate_scenarios(progress: Progress, deadline: Deadline) -> None:
     """Close the bounds, as far as time allows."""
     scale = progress.scale()
-    game = Game(progress.instance, scale, progress.upper)
+    game = Game(progress.instance, scale, progress.upper, progress.cores)
 
     def watch(answer: Answer) -> None:
         if answer.plan.after:
@@ -41,7 +41,8 @@ def generate_scenarios(progress: Progress, deadline: Deadline) -> None:
 
     start = Answer(progress.lower / scale.unit, progress.upper / scale.unit, Plan())
     nothing = np.zeros(len(game.costs), dtype=bool)
-    watch(BranchAndCut(Decision(game, 0), nothing, game.problem.all_demands, start, watch=watch).run(deadline))
+    with game.threads:
+        watch(BranchAndCut(Decision(game, 0), nothing, game.problem.all_demands, start, watch=watch).run(deadline))
 
 
 def dearest_scenario(progress: Progress, deadline: Deadline) -> Interval:

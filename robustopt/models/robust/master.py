@@ -114,22 +114,6 @@ class Master:
         """Those of the items, at the point that was solved last."""
         return self._program.duals()[1][:-1]
 
-    def polish(self, chosen: Mask, fixed: Mask) -> tuple[float, Mask]:
-        """Local search on the cuts from a whole choice of items: its value, and the best choice within reach."""
-        chosen, slopes = chosen.copy(), self._slopes[self._valid]
-        levels = self.levels(chosen)
-        while True:
-            future, signs = levels.max(initial=0), np.where(chosen, -1.0, 1.0)
-            near = np.argsort(-levels)[:150]
-            futures = (levels[near, None] - signs * slopes[near]).max(axis=0, initial=0)
-            for item in np.argsort(changes := np.where(fixed, 0, signs * self.costs + futures - future))[:4]:
-                after = levels - signs[item] * slopes[:, item]
-                if changes[item] < -EPS and signs[item] * self.costs[item] + after.max(initial=0) < future - EPS:
-                    chosen[item], levels = not chosen[item], after
-                    break
-            else:
-                return float(self.costs @ chosen + future), chosen
-
     def _drop(self, rows: Mask) -> None:
         if rows.any():
             self._program.delete_rows(np.flatnonzero(rows))

@@ -1,8 +1,10 @@
 """The exact methods of the robust family, as users choose them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from robustopt.deadline import Deadline
+from robustopt.instances.instance import Instance
 from robustopt.models.catalog import Search, method
 from robustopt.models.robust import bounds
 from robustopt.models.robust.counterpart import counterpart
@@ -11,11 +13,14 @@ from robustopt.models.robust.progress import Progress
 from robustopt.models.robust.subsets import solve_subsets, subsets_fit
 from robustopt.models.robust.tree import solve_tree, tree_fits
 from robustopt.playout import RobustInstance, plan_details, purchases
+from robustopt.policy import Policy, State
 from robustopt.problems.set_system import SetSystem
 from robustopt.results import Optimum
+from robustopt.uncertainty.k_robust import KRobust
 
 Improve = Callable[[Progress, Deadline], None]
 
+_LARGE_TREE = 10**4
 _HUGE_TREE = 10**7
 
 
@@ -30,7 +35,34 @@ def automatic(progress: Progress, deadline: Deadline) -> None:
         size = instance.uncertainty.tree_size(instance.problem, _HUGE_TREE, deadline.share(0.01, at_most=0.2))
         if isinstance(instance.problem, SetSystem) and size > _HUGE_TREE:
             counterpart(progress, deadline.share(0.05))
+        if instance.uncertainty.stages > 1 and size > _LARGE_TREE:
+            _thrifty_policies(progress, deadline.share(0.25))
         generate_scenarios(progress, deadline)
+
+
+def two_stage_version(instance: RobustInstance, stage: int) -> RobustInstance | None:
+    """The instance whose policies are those that buy only at stage 0 and at this one, if there is such an instance."""
+    adversary = instance.uncertainty
+    if adversary.stages == 1:
+        return instance
+    if isinstance(adversary, KRobust) and adversary.k[-1] > (0 if instance.problem.subadditive else 1):
+        # Any demand that is active then may stay to the end, so all of them must be served.
+        return Instance(instance.problem, KRobust(k=(adversary.k[stage - 1],), inflation=(adversary.prices[stage],)))
+    return None
+
+
+def _thrifty_policies(progress: Progress, deadline: Deadline) -> None:
+    """Proving what a policy of many stages pays takes long, so start from those that act in only two."""
+    for stage in range(progress.instance.uncertainty.stages, 0, -1):
+        if version := two_stage_version(progress.instance, stage):
+            thrifty = Progress(version, cores=progress.cores)
+            thrifty.offer(progress.upper, progress.policy, progress.method)  # Only as a figure to beat.
+            generate_scenarios(thrifty, deadline.share(1 / stage))
+            progress.offer(thrifty.upper, partial(_act_at, stage, thrifty.policy), "generation")
+
+
+def _act_at(stage: int, policy: Policy, state: State) -> Iterable[int]:
+    return policy(State(state.history[::stage], state.owned)) if state.stage in (0, stage) else ()
 
 
 def whole_tree(progress: Progress, deadline: Deadline) -> None:
@@ -58,7 +90,7 @@ def close(progress: Progress, deadline: Deadline, improve: Improve = automatic) 
 
 
 def _optimum(instance: RobustInstance, search: Search, improve: Improve) -> Optimum:
-    progress = close(Progress(instance, search.watch), search.deadline, improve)
+    progress = close(Progress(instance, search.watch, search.options.threads), search.deadline, improve)
     details = {"first_stage": sorted(purchases(instance.problem, progress.policy, ())[0])}
     plan = plan_details(instance, progress.policy) if search.options.plans else {}
     return Optimum(value=progress.value, method=progress.method, details=details | plan, policy=progress.policy)

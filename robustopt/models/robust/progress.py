@@ -14,8 +14,8 @@ from robustopt.solver.scale import settle
 class Progress:
     """A lower bound on the optimum, and a policy that is known, without a solver, to pay at most ``upper``."""
 
-    def __init__(self, instance: RobustInstance, watch: Watcher = lambda _reached: None) -> None:
-        self.instance, self._watch = instance, watch
+    def __init__(self, instance: RobustInstance, watch: Watcher = lambda _reached: None, cores: int = 1) -> None:
+        self.instance, self._watch, self.cores = instance, watch, cores
         self.lower, self.upper = 0.0, math.inf
         problem, adversary = instance.problem, instance.uncertainty
         self.policy: Policy = UnionPolicy(now=NOTHING, stage=0, each=[NOTHING] * len(problem.demands))

@@ -2,6 +2,7 @@
 
 import math
 from collections import OrderedDict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from robustopt.solver import QUICK_MIP, Program
 
 _KEPT_NONZEROS = 3_000_000
 _KEPT_PROGRAMS = 1500
+_WORTH_A_THREAD = 1500
 
 
 class Recourse:
@@ -26,11 +28,21 @@ class Recourse:
         self._game, self._price = game, game.adversary.prices[stage]
         self._items = np.arange(len(game.costs))
         self._programs: OrderedDict[Demands, Program] = OrderedDict()
+        size = nonzeros(game.problem, len(game.adversary.history(game.problem, ())[-1]))
+        self.batch = min(game.cores, 4) if size > _WORTH_A_THREAD else 1
+        """How many scenarios to relax at a time."""
 
     def relax(self, owned: Floats, active: Demands, deadline: Deadline) -> Cut:
-        if not active:
-            return Cut(0.0, np.zeros(len(owned)), owned)
-        program, costs, lower = self._program(active), self._game.costs, owned + NUDGE
+        return self._cut(self._program(active), owned, deadline)
+
+    def relax_all(self, owned: Floats, scenarios: Sequence[Demands], deadline: Deadline) -> list[Cut]:
+        """The cuts of distinct scenarios. HiGHS lets go of the interpreter, so threads solve them side by side."""
+        first, *others = map(self._program, scenarios)
+        pending = [self._game.threads.submit(self._cut, program, owned, deadline) for program in others]
+        return [self._cut(first, owned, deadline), *(each.result() for each in pending)]
+
+    def _cut(self, program: Program, owned: Floats, deadline: Deadline) -> Cut:
+        costs, lower = self._game.costs, owned + NUDGE
         program.set_bounds(self._items, lower, math.inf)
         outcome = program.solve(deadline)
         if outcome.status != "optimal" or outcome.values is None:

@@ -7,12 +7,11 @@ from robustopt.models.catalog import Search, reference
 from robustopt.models.formulations import serve
 from robustopt.models.robust import bounds
 from robustopt.models.robust.generation import dearest_scenario, generation_fits
-from robustopt.models.robust.methods import close
+from robustopt.models.robust.methods import close, two_stage_version
 from robustopt.models.robust.progress import Progress
 from robustopt.models.robust.tree import solve_tree, solver_costs, tree_fits, tree_model
 from robustopt.playout import RobustInstance
 from robustopt.solver import Scale, solve
-from robustopt.uncertainty.k_robust import KRobust
 
 
 @reference("lp_relaxation", "robust")
@@ -60,13 +59,8 @@ def thrifty_optimum(instance: RobustInstance, search: Search) -> Interval:
 
 
 def _acting_at(instance: RobustInstance, stage: int, deadline: Deadline) -> Interval:
-    adversary = instance.uncertainty
-    if adversary.stages == 1:
-        return close(Progress(instance), deadline).value
-    if isinstance(adversary, KRobust) and adversary.k[-1] > (0 if instance.problem.subadditive else 1):
-        # Any demand that is active then may stay to the end, so all must be served: a two-stage problem.
-        merged = KRobust(k=(adversary.k[stage - 1],), inflation=(adversary.prices[stage],))
-        return close(Progress(Instance(instance.problem, merged)), deadline).value
+    if version := two_stage_version(instance, stage):
+        return close(Progress(version), deadline).value
     progress = Progress(instance)
     bounds.start(progress, deadline.share(0.2), [stage])
     if not progress.closed and tree_fits(instance, deadline):

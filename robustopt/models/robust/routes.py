@@ -50,7 +50,14 @@ class Routings:
             ways = [way | have if demand not in scenario else have for demand, way in enumerate(ways)]
         return self._append(ways)
 
-    def __getitem__(self, number: int | NDArray[np.int64]) -> Mask:
+    def under(self, weights: Floats) -> Mask:
+        """Which items each demand's light way uses under these weights. The routing is not kept."""
+        ways = np.zeros((self._routings.shape[1], len(weights)), dtype=bool)
+        for demand, way in enumerate(self._router(weights, frozenset(), ())):
+            ways[demand, list(way)] = True
+        return ways
+
+    def __getitem__(self, number: int) -> Mask:
         """Which items each demand's way uses."""
         return self._ways[self._routings[number]]
 

@@ -1,5 +1,6 @@
 """Guessing reveals that are dear at a fractional point of the master problem."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,30 +9,27 @@ from robustopt.models.robust.game import Game
 from robustopt.problems.covering import Demands
 from robustopt.problems.graph import Floats
 
-_ROUTINGS = 5
-
 
 def fresh_reveals(game: Game, stage: int, active: Demands, owned: Floats, dear: list[Demands]) -> Iterator[Demands]:
     """Endless guesses. Each keeps part of a dear reveal, or nothing, and adds the demands that cost most on top."""
-    rng, count = game.rng, game.routings.count
-    demands = np.array(sorted(active))
-    sample = np.unique([0, count - 1, *rng.integers(max(0, count - 200), count, _ROUTINGS)])
-    ways = game.routings[sample][:, demands].astype(float)
-    unpaid = game.costs * np.maximum(0, 1 - owned)
-    size = len(game.adversary.fill(game.problem, stage, active, demands[np.argsort(ways[0] @ unpaid)].tolist()))
-    for turn in range(10**9):
+    rng, demands = game.rng, np.array(sorted(active), dtype=int)
+    # Parts of several items add up to a whole way, so a part is worth more than its share.
+    unpaid = game.costs * np.maximum(0, 1 - owned) ** 2
+    first = game.routings.under(unpaid)[demands]
+    size = len(game.adversary.fill(game.problem, stage, active, demands[np.argsort(first @ unpaid)].tolist()))
+    for turn in itertools.count():
         kept: list[int] = []
-        if dear and turn % 3:
+        if dear and rng.random() < 0.6:
             base = np.searchsorted(demands, sorted(dear[rng.integers(len(dear))]))
-            kept = rng.permutation(base)[: max(0, len(base) - rng.geometric(0.6))].tolist()
-        weights, order = unpaid.copy(), []
-        noise = np.exp(rng.normal(0, 0.25 if turn else 0, len(demands)))
-        for place in range(size + 1):
-            costs = ways @ weights
-            scores = costs.min(axis=0) * noise
-            scores[order] = -1
-            if place == size:
-                break
+            kept = rng.permutation(base)[: max(0, len(base) - rng.geometric(0.5))].tolist()
+        weights, ways, order = unpaid.copy(), first, list[int]()
+        noise = np.exp(rng.normal(0, 0.15 + 0.05 * turn, len(demands)))
+        scores = (ways @ weights) * noise
+        for place in range(size):
             order.append(kept[place] if place < len(kept) else int(scores.argmax()))
-            weights[ways[costs[:, order[-1]].argmin(), order[-1]] > 0] = 0
+            weights[ways[order[-1]]] = 0
+            if place + 1 == max(len(kept), size // 2) and size > 3:
+                ways = game.routings.under(weights)[demands]
+            scores = (ways @ weights) * noise
+            scores[order] = -1
         yield game.adversary.fill(game.problem, stage, active, demands[[*order, *np.argsort(-scores)]].tolist())
