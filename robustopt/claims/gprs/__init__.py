@@ -1,0 +1,1 @@
+"""Gupta, Pál, Ravi and Sinha: multistage boosted sampling. Here k counts all stages, the first included."""
