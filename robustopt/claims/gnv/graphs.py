@@ -4,6 +4,7 @@ from robustopt.approx.robust.max_min import undirected
 from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import AtMost
 from robustopt.claims.gnr.cases import more_stages, problems
+from robustopt.claims.gnv.cases import crowded
 from robustopt.claims.gnv.common import BOTH, net_within, ratio_within
 from robustopt.instances.instance import AnyInstance
 from robustopt.problems.min_cut import MinCut
@@ -14,13 +15,16 @@ from robustopt.scope import k_robust
 CUTS = more_stages(problems("min_cut"))
 TREES = more_stages(problems("steiner_tree", rooted=False), least_k=2)
 FORESTS = more_stages(problems("steiner_forest"))
+CROWDED_CUTS = crowded(problems("min_cut"), 200)
+CROWDED_TREES = crowded(problems("steiner_tree", rooted=False), 60, least_k=2)
+CROWDED_FORESTS = crowded(problems("steiner_forest"), 100)
 
 
 def unrooted(instance: AnyInstance) -> str | None:
     return None if instance.problem.root is None else "needs a tree without a root"
 
 
-@claim("GNV-3.2", "robust", MinCut, [k_robust, undirected], about="thrifty", cases=CUTS)
+@claim("GNV-3.2", "robust", MinCut, [k_robust, undirected], about="thrifty", cases=CROWDED_CUTS)
 def cut_net(run: Run) -> AtMost:
     """With r = 10 and the optimum as its guess, the net of a min-cut costs at most 5T · OPT."""
     return net_within(run, 10, 5)
@@ -35,7 +39,7 @@ def cut_ratio(run: Run) -> AtMost:
     return ratio_within(run, 10, 105)
 
 
-@claim("GNV-4.2", "robust", SteinerTree, [k_robust, unrooted], about="thrifty", cases=TREES)
+@claim("GNV-4.2", "robust", SteinerTree, [k_robust, unrooted], about="thrifty", cases=CROWDED_TREES)
 def tree_net(run: Run) -> AtMost:
     """With the optimum as its guess, the net of a Steiner tree costs at most 10T · OPT.
 
@@ -53,7 +57,7 @@ def tree_ratio(run: Run) -> AtMost:
     return ratio_within(run, 1, 50)
 
 
-@claim("GNV-5.3", "robust", SteinerForest, [k_robust], about="thrifty", cases=FORESTS)
+@claim("GNV-5.3", "robust", SteinerForest, [k_robust], about="thrifty", cases=CROWDED_FORESTS)
 def forest_net(run: Run) -> AtMost:
     """With r = 2 and the optimum as its guess, the net of a Steiner forest costs at most 144T · OPT."""
     return net_within(run, 2, 144)

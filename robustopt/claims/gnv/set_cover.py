@@ -8,19 +8,21 @@ from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import AtMost, Check
 from robustopt.claims.gnr.cases import more_stages, problems
 from robustopt.claims.gnr.common import later_stage
+from robustopt.claims.gnv.cases import crowded
 from robustopt.claims.gnv.common import BOTH, informed, net_within, ratio_within
 from robustopt.deadline import Deadline
 from robustopt.problems.set_cover import SetCover
 from robustopt.scope import k_robust
 
 CASES = more_stages(problems("set_cover"))
+CROWDED = crowded(problems("set_cover"), 150)
 
 
 def _beta(run: Run) -> float:
     return 36 * math.log(max(1, len(run.instance.problem.sets)))
 
 
-@claim("GNV-2.2", "robust", SetCover, [k_robust], about="thrifty", cases=CASES)
+@claim("GNV-2.2", "robust", SetCover, [k_robust], about="thrifty", cases=CROWDED)
 def augmentation(run: Run) -> Iterator[Check]:
     """With the optimum as its guess, what it buys at stage j* costs at most 36 ln m · OPT."""
     found = informed(run, 12)
@@ -30,7 +32,7 @@ def augmentation(run: Run) -> Iterator[Check]:
     yield AtMost(found.merged.uncertainty.prices[stage] * cost, _beta(run) * found.optimum, "augmentation")
 
 
-@claim("GNV-2.3", "robust", SetCover, [k_robust], about="thrifty", cases=CASES)
+@claim("GNV-2.3", "robust", SetCover, [k_robust], about="thrifty", cases=CROWDED)
 def net(run: Run) -> AtMost:
     """With the optimum as its guess, the net costs at most H_n · OPT."""
     return net_within(run, 12, harmonic(len(run.instance.problem.demands)), each_stage=False)
