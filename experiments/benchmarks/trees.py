@@ -54,7 +54,8 @@ def main() -> None:
         "Online spanning trees and tours",
         "Sequence-Freeze at ε = 0.1, with every step's optimum, the referee and the claims. The memory target is 1 GB.",
         markdown(["file", *figures, *cost], files),
-        f"On uniform points, the time from {sizes[0]} to {sizes[-1]:,} points grows as n^{power:.2f}.",
+        f"On uniform points, the time from {sizes[0]} to {sizes[-1]:,} points grows as n^{power:.2f}. "
+        "Each sequence begins with the one before it, so rows share their worst figures when those come early.",
         markdown([*figures, "CPU seconds", "MiB"], grown),
         "The optimal tour of every step, in the file's order.",
         markdown(["file", "steps proved", "last optimum", *cost], steps),
