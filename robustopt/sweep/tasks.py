@@ -7,11 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from robustopt.approx.catalog import ALGORITHMS
+from robustopt.claims.catalog import CLAIMS
 from robustopt.compare import References, judge
 from robustopt.errors import NotApplicable, RobustoptError
+from robustopt.instances.generators.catalog import GENERATORS
 from robustopt.instances.instance import AnyInstance
 from robustopt.interval import Interval
-from robustopt.models.catalog import solve_optimum, solve_reference
+from robustopt.models.catalog import METHODS, solve_optimum, solve_reference
 from robustopt.options import Options, derive_seed
 from robustopt.results import Json, Optimum
 from robustopt.sweep.config import Config
@@ -25,6 +28,8 @@ class Performer:
     """Does tasks one after another, and keeps what those of one job share."""
 
     def __init__(self) -> None:
+        for catalogue in (ALGORITHMS, CLAIMS, GENERATORS, METHODS):
+            iter(catalogue)  # Imported now, so that it does not count against the first task's limit.
         self._planner = Planner()
         self._checked: Job | None = None
         self._unasked: dict[str, Interval] = {}
