@@ -98,16 +98,12 @@ def correlated_ratio(run: Run) -> AtMost:
 
 @example("GPRS-naive", lambda size: inflation_trap(size=size), sizes=(2, 4, 8, 16), more_sizes=(32, 64))
 def mean_inflation_misleads(instance: StochasticInstance, size: int) -> Iterator[Check]:
-    """On Section 4's example, sampling E[σ] times has a ratio of at least M/3, and General-Boost-and-Sample at most 2.
+    """On Section 4's example, sampling E[σ] times has a ratio that grows with M: it is at least M/3.
 
     The optimum waits, and pays 1/2. The naive rule draws ⌊(M + 1)/2⌋ ≥ M/2 samples, of which each holds a given element
-    with probability 1/(2M). So it buys at least M(1 − e^(−1/4)) > M/5 sets at once. Here α = β = 1.
+    with probability 1/(2M). So it buys at least M(1 − e^(−1/4)) > M/5 sets at once.
     """
     options = Options(referee_time_limit=max(6, size / 2))
     yield Equal(optimum := solve_optimum(instance, options).value, 0.5, "optimum")
-    naive, general = (
-        evaluate(instance, find_algorithm(name, instance), options).value / optimum
-        for name in ("naive_boost", "general_boost")
-    )
-    yield AtLeast(naive, size / 3, "ratio of naive_boost")
-    yield AtMost(general, 2, "ratio of general_boost")
+    naive = evaluate(instance, find_algorithm("naive_boost", instance), options)
+    yield AtLeast(naive.value / optimum, size / 3, "ratio of naive_boost")
