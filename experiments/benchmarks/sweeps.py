@@ -56,7 +56,7 @@ def bare_loop(jobs: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a tenth of the jobs, to see that it runs")
-    many, hard = (100, 2) if parser.parse_args().quick else (1000, 48)
+    many, hard = (100, 2) if parser.parse_args().quick else (1000, 40)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         few, fresh = run(TINY, many // 10, folder / "few"), run(TINY, many, folder / "many")

@@ -67,7 +67,7 @@ class Grid:
         self.workers: int | None = whole["workers"]
         if self.workers is not None and (type(self.workers) is not int or self.workers < 1):
             raise InputError(f"workers must be a whole number of at least 1, not {self.workers!r}")
-        self.hydra_config()
+        self.launcher: DictConfig = self.hydra_config().hydra.launcher
 
     def __iter__(self) -> Iterator[Config]:
         for experiment in self._axes.get("experiment", [None]):

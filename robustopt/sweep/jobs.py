@@ -29,8 +29,6 @@ class Job:
     """The optimum first, then the references, then the algorithms."""
     storable: bool = True
     """False when part of the instance is a Python function, so that no file can hold it."""
-    sampled: bool = False
-    """Whether the optimum is that of a sample, and so depends on the seed."""
 
     @property
     def time_limit(self) -> float:

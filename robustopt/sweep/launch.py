@@ -33,7 +33,7 @@ class Launch:
     def __init__(self, grid: Grid, threads: int) -> None:
         self._grid = grid
         self._threads = threads
-        self._settings = grid.hydra_config().hydra.launcher
+        self._settings = grid.launcher
         self._kind = self._settings._target_.rpartition(".")[2]
         if self._kind == "SlurmLauncher" and not shutil.which("sbatch"):
             raise InputError("hydra/launcher=submitit_slurm needs Slurm, and there is no sbatch on the PATH")

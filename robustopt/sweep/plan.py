@@ -54,8 +54,7 @@ class Planner:
             references = [each.run for each in REFERENCES if each.scope.covers(instance)]
         parts = type(instance.problem), type(instance.uncertainty or instance.problem), method.run, *references
         code = code_version(*parts)
-        sampled = instance.family == "stochastic" and instance.uncertainty.kind != "scenario_tree"
-        shared = RECORD_FORMAT, subject.digest, code, options.solver, options.seed if sampled else None
+        shared = RECORD_FORMAT, subject.digest, code, options.solver
         optimum = digest([*shared, options.method, options.plans])
         tasks = [Task(kind="optimum", name="optimum", key=optimum, code=code)]
         for name in wanted_references(instance, options):
@@ -68,7 +67,6 @@ class Planner:
             facts=instance.facts(),
             tasks=tuple({task.key: task for task in tasks}.values()),
             storable=subject.document is not None,
-            sampled=sampled,
         )
 
 

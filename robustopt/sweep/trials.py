@@ -97,7 +97,6 @@ def collect(sweeps: Iterable[tuple[Store, Sequence[Job]]]) -> Collection:
         for job in jobs:
             parameters = _flat("instance", job.config) | _flat("uncertainty", job.config)
             parameters |= {key: value for key, value in _flat("solver", job.config).items() if key in solver}
-            parameters |= {"sample.seed": job.config["seed"]} if job.sampled else {}
             identity = json.dumps(parameters, sort_keys=True)
             if identity not in drafts or drafts[identity].job.instance != job.instance:
                 drafts[identity] = _Draft(store, job, parameters)
