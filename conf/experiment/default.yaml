@@ -7,13 +7,12 @@ grids:
   # Robust, with two stages and with three.
   - instance=set_cover instance.demands=8 uncertainty.k=2,3 uncertainty.inflation=1.25,1.5,2,3 references=all plans=true
   - instance=facility_location,min_cut,multicut,steiner_tree,steiner_forest uncertainty.k=2
-  - instance=vertex_cover uncertainty.k=[4,2] references=all
+  - instance=vertex_cover instance.demands=7 uncertainty.k=2,[4,2] references=all
   # Stochastic.
   - instance=steiner_tree uncertainty=forecast uncertainty.stages=2,3 instance.demands=5 uncertainty.branching=2
   - instance=vertex_cover,facility_location uncertainty=independent references=all
   # Online.
-  - instance=matroid instance.budget=1,2,4 references=all
-  - instance=bipartite_matching
+  - instance=matroid,bipartite_matching instance.budget=1,2,4 references=all
   - instance=halving_star instance.phases=2,3,4
   - instance=spanning_tree instance.points=16 params.epsilon=0.1,0.5 plans=true
   - instance=tour instance.points=9 plans=true

@@ -14,6 +14,8 @@ from robustopt.sweep.config import command_for, override_text
 from robustopt.sweep.jobs import Job, Task
 from robustopt.sweep.records import Store, is_current
 
+_GENERATORS = "instance.generator", "uncertainty.generator"
+
 
 @dataclass
 class Collection:
@@ -113,18 +115,23 @@ def collect(sweeps: Iterable[tuple[Store, Sequence[Job]]]) -> Collection:
 
 def _names(drafts: Sequence[_Draft]) -> list[str]:
     """The generator's or the file's name, and the settings that tell the instance from others of that name."""
-    stems = [PurePath(each.parameters.get("instance.path") or each.job.facts["name"]).name for each in drafts]
-    namesakes = defaultdict(list)
-    for stem, draft in zip(stems, drafts, strict=True):
-        namesakes[stem].append(draft.parameters)
+    families: dict[str, dict[tuple[Any, ...], list[Json]]] = defaultdict(lambda: defaultdict(list))
+    places = []
+    for draft in drafts:
+        stem = PurePath(draft.parameters.get("instance.path") or draft.job.facts["name"]).name
+        makers = tuple(draft.parameters.get(key) for key in _GENERATORS)
+        families[stem][makers].append(draft.parameters)
+        places.append((stem, makers))
     labels = {}
-    for stem, settings in namesakes.items():
-        short = {key: key.removesuffix(".generator").rpartition(".")[2] for key in _varied(settings)}
-        uses = Counter(short.values())
-        labels[stem] = {key: label if uses[label] == 1 else key for key, label in short.items()}
+    for stem, namesakes in families.items():
+        kinds = _varied([dict(zip(_GENERATORS, makers, strict=True)) for makers in namesakes])
+        for makers, settings in namesakes.items():
+            short = {key: key.removesuffix(".generator").rpartition(".")[2] for key in kinds | _varied(settings)}
+            uses = Counter(short.values())
+            labels[stem, makers] = {key: label if uses[label] == 1 else key for key, label in short.items()}
     return [
-        " ".join([stem, *(f"{labels[stem][k]}={v}" for k, v in draft.parameters.items() if k in labels[stem])])
-        for stem, draft in zip(stems, drafts, strict=True)
+        " ".join([place[0], *(f"{labels[place][k]}={v}" for k, v in draft.parameters.items() if k in labels[place])])
+        for place, draft in zip(places, drafts, strict=True)
     ]
 
 
