@@ -51,6 +51,8 @@ def _could_be_edge(cells: list[str]) -> bool:
 def _edge_layout(text: str) -> Layout | None:
     if layout := find_header(text, lambda cells: _end_columns(cells) is not None):
         return layout
+    if find_plain(text, lambda cells: len(cells) == 3 and not is_number(cells[0]) and is_number(cells[1])):
+        return None  # Named points.
     from_words = find_plain(text, lambda cells: _could_be_edge(cells) and not is_number(cells[0]), blanks=True)
     layout = find_plain(text, _could_be_edge) or from_words
     return None if layout and layout.header and _names_another_table(text) else layout

@@ -1,0 +1,77 @@
+"""How reading scales: rail516, ten times rail516, and the other kinds of parser at two sizes."""
+
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import robustopt
+from experiments.benchmarks.harness import DATA, markdown, measure, publish
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "formats" / "json.json"
+
+
+def read(path: Path) -> tuple[int, float]:
+    """The number of items and the seconds to read them, without those that imports take."""
+    robustopt.load(EXAMPLE)
+    start = time.perf_counter()
+    return len(robustopt.load(path).problem.costs), time.perf_counter() - start
+
+
+def rail(times: int) -> str:
+    """rail516 with its columns repeated."""
+    header, columns = (DATA / "orlib-rail" / "rail516.txt").read_text().split("\n", 1)
+    rows, count = map(int, header.split())
+    return f"{rows} {count * times}\n" + columns * times
+
+
+def network(head: str, node: str, edge: str, tail: str) -> Callable[[int], str]:
+    """A ring of 10,000 nodes a unit of size, each joined to the next two."""
+
+    def text(times: int) -> str:
+        size = 10_000 * times
+        nodes = (node.format(u) for u in range(1, size + 1))
+        edges = (edge.format(u + 1, (u + step) % size + 1, 1 + u % 9) for u in range(size) for step in (1, 2))
+        return head.format(size, 2 * size) + "".join(nodes) + "".join(edges) + tail
+
+    return text
+
+
+FILES = {
+    "rail516": rail,
+    "edge_list": network("source,target,cost\n", "", "{},{},{}\n", ""),
+    "steinlib": network(
+        "SECTION Graph\nNodes {}\nEdges {}\n", "", "E {} {} {}\n", "END\nSECTION Terminals\nTerminals 1\nT 1\nEND\n"
+    ),
+    "gml": network("graph [\n", "node [ id {} ]\n", "edge [ source {} target {} cost {} ]\n", "]\n"),
+    "graphml": network(
+        "<graphml><graph>\n",
+        '<node id="{}"/>\n',
+        '<edge source="{}" target="{}"><data key="cost">{}</data></edge>\n',
+        "</graph></graphml>\n",
+    ),
+    "yaml": network("format: 1\nproblem:\n type: steiner_tree\n demands: [1]\n edges:\n", "", " - [{}, {}, {}]\n", ""),
+}
+
+
+def rows(sizes: tuple[int, ...], path: Path) -> Iterator[list[object]]:
+    for name, make in FILES.items():
+        for times in sizes:
+            megabytes = path.write_bytes(make(times).encode()) / 1e6
+            found = measure(read, path)
+            items, seconds = found.value
+            figures = f"{megabytes:.1f}", f"{seconds:.2f}", f"{1e6 * seconds / items:.0f}", f"{found.megabytes:.0f}"
+            yield [f"{name} × {times}", f"{items:,}", *figures]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        measured = list(rows((1,) if "--quick" in sys.argv else (1, 10), Path(folder, "input")))
+    publish(
+        "reading",
+        "Reading files",
+        "The time of `robustopt.load`, telling the format and checking the instance included. Reading is linear if the "
+        "time an item stays about the same at ten times the size.",
+        markdown(["file", "items", "MB", "seconds", "µs an item", "peak MB"], measured),
+    )

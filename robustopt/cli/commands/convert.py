@@ -1,0 +1,78 @@
+"""``robustopt convert``."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Parameter
+
+from robustopt.errors import InputError
+from robustopt.files import write_atomically
+from robustopt.instances.reading import ReadOptions
+
+_BY_SUFFIX = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".lp": "lp", ".mps": "mps"}
+
+
+def command(
+    file: str | None = None,
+    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    *,
+    to: Literal["json", "yaml", "lp", "mps"] | None = None,
+    schema: bool = False,
+    plugin: list[str] | None = None,
+    reading: Annotated[ReadOptions | None, Parameter(name="*", group="Reading the file")] = None,
+) -> None:
+    """Write an instance as JSON or YAML, or its model as LP or MPS.
+
+    Parameters
+    ----------
+    file
+        An instance or benchmark file.
+    output
+        The file to write. By default, standard output.
+    to
+        What to write. By default what the output's extension says, or JSON.
+    schema
+        Write the JSON Schema of instance files, and read no file.
+    plugin
+        A Python file of your own whose problems and formats are to be known. Repeatable.
+    """
+    if schema == (file is not None):
+        raise InputError("give either a file to convert or --schema")
+    if output is not None:
+        if to is None and output.suffix.lower() not in _BY_SUFFIX:
+            raise InputError(f"{output}: the extension does not say what to write; give --to json, yaml, lp or mps")
+        if output.is_dir():
+            raise InputError(f"{output} is a folder; name the file to write")
+        if file is not None and output.resolve() == Path(file).resolve():
+            raise InputError(f"{output} is the input itself; write to another file")
+    kind = to or (_BY_SUFFIX[output.suffix.lower()] if output else "json")
+    text = _schema(kind) if file is None else _converted(file, kind, plugin or [], reading or ReadOptions())
+    if output is None:
+        sys.stdout.buffer.write(text.encode())
+    else:
+        write_atomically(output, text)
+
+
+def _schema(kind: str) -> str:
+    from robustopt.instances.writing import json_schema
+
+    if kind != "json":
+        raise InputError("the schema is written as JSON only")
+    return json.dumps(json_schema(), indent=1) + "\n"
+
+
+def _converted(file: str, kind: str, plugins: list[str], reading: ReadOptions) -> str:
+    from robustopt.instances.load import load
+    from robustopt.instances.writing import to_json_text, to_yaml_text
+    from robustopt.plugins import load_plugins
+
+    load_plugins(plugins)
+    instance = load(file, **asdict(reading))
+    if kind in ("json", "yaml"):
+        return (to_json_text if kind == "json" else to_yaml_text)(instance)
+    from robustopt.models.export import model_text
+
+    return model_text(instance, kind)

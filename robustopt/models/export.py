@@ -1,0 +1,67 @@
+"""An instance's integer program as an LP or MPS file, with its true costs, for any other solver."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from robustopt.deadline import Deadline
+from robustopt.errors import InputError
+from robustopt.instances.instance import AnyInstance
+from robustopt.models.formulations import covering_model, nonzeros, serve_tightly
+from robustopt.models.robust.tree import MAX_NONZEROS, tree_fits, tree_model
+from robustopt.models.stochastic.extensive import extensive_form
+from robustopt.problems.covering import CoveringProblem
+
+
+def model_text(instance: AnyInstance, kind: str) -> str:
+    """The model in which ``buy(node_item)`` buys an item at a node of the decision tree; node 0 is stage 0."""
+    model = _model(instance)
+    count = len(instance.problem.costs)
+
+    def label(part: Any) -> str:
+        name, index = part.parent_component().name, part.index()
+        if name == "buy":
+            node, item = index if isinstance(index, tuple) else divmod(index - 1, count)
+            return f"buy({node}_{item})"
+        return str(name) if index is None else f"{name}({index})"
+
+    # OBJSENSE is an extension of MPS that some solvers refuse, and to minimise is the default.
+    settings = {"labeler": label} | ({"skip_objective_sense": True} if kind == "mps" else {})
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model.{kind}")
+        model.write(str(path), io_options=settings)
+        return path.read_text(encoding="utf-8")
+
+
+def _model(instance: AnyInstance) -> Any:
+    problem = instance.problem
+    if not isinstance(problem, CoveringProblem):
+        raise InputError(f"only covering problems are exported as a model, and {problem.kind} is not one")
+    if not problem.demands or not len(problem.costs):
+        raise InputError("there is no demand to serve or no item to buy, so the model would be empty")
+    if instance.family == "robust":
+        _require(tree_fits(instance, Deadline()))
+        return tree_model(instance)
+    if instance.family == "stochastic":
+        nodes = instance.uncertainty.tree(problem).nodes()
+        sizes = (
+            (1 + node.stage) * (len(problem.costs) + nonzeros(problem, len(node.demands or ())) // 2) for node in nodes
+        )
+        _require(sum(sizes) <= MAX_NONZEROS)
+        return extensive_form(instance)
+    _require(len(problem.costs) + nonzeros(problem, len(problem.demands)) <= MAX_NONZEROS)
+    model = covering_model(problem.kind)
+    model.buy = pyo.VarList(domain=pyo.Binary)
+    buy = [model.buy.add() for _ in problem.costs]
+    model.cost = pyo.Objective(expr=sum(cost * item for cost, item in zip(problem.costs.tolist(), buy, strict=True)))
+    serve_tightly(problem, model, problem.all_demands, buy)
+    return model
+
+
+def _require(fits: bool) -> None:
+    if not fits:
+        raise InputError(
+            f"the model would pass the limit of {MAX_NONZEROS:,} coefficients; --sample keeps fewer of the demands"
+        )
