@@ -16,7 +16,7 @@ from robustopt.instances.formats.tokens import to_number
 from robustopt.instances.generators.catalog import with_uncertainty
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.instances.network import Network
-from robustopt.instances.posing import pose, pose_again
+from robustopt.instances.posing import build, pose, pose_again
 from robustopt.instances.reading import ADJUSTMENTS, ReadOptions
 from robustopt.instances.text import read_text
 from robustopt.options import derive_seed
@@ -54,7 +54,10 @@ def _read(text: str, choices: ReadOptions) -> Content:
     fitting = [FORMATS[choices.format]] if choices.format else [each for each in FORMATS if each.resembles(text)]
     if not fitting:
         names = ", ".join(each.name for each in FORMATS)
-        raise InputError(f"the format is not recognised; name it with --format, one of {names}")
+        raise InputError(
+            "the format is not recognised; give a table a header, such as source,target,cost, "
+            f"or name the format with --format: {names}"
+        )
     read: dict[str, Content] = {}
     faults: dict[str, str] = {}
     for each in fitting:
@@ -113,7 +116,7 @@ def _uncertain(instance: AnyInstance, choices: ReadOptions) -> AnyInstance:
             raise InputError("--inflation needs --k too: how many demands stay active at each later stage")
         return replace(instance, uncertainty=own.replace(inflation=inflation))
     k = own.k if choices.k is None else _stages(choices.k, "--k")
-    checked = KRobust(k=k, inflation=[1.0] * len(k) if isinstance(inflation, str) else inflation)
+    checked = build(KRobust, k=k, inflation=[1.0] * len(k) if isinstance(inflation, str) else inflation)
     if isinstance(inflation, str):
         return with_uncertainty(replace(instance, uncertainty=None), k=checked.k, inflation=inflation)
     return replace(instance, uncertainty=checked)

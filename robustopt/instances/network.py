@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from robustopt.data import Name, Pair, positions, show
 from robustopt.errors import InputError, unknown
@@ -212,10 +213,5 @@ def cost_attribute(rows: Iterable[Values], chosen: str | None, owner: str) -> st
 
 
 def _number(value: Any) -> float:
-    if isinstance(value, float):
-        return float(value)
-    return to_number(str(value)) if isinstance(value, str) or not isinstance(value, Real) else _real(value)
-
-
-def _real(value: Real) -> float:
-    return float(value) if abs(value) < 1e300 and not isinstance(value, bool) else math.nan
+    """The number that a value is or spells, or NaN. ``True`` is none."""
+    return float(value) if isinstance(value, float | np.floating) else to_number(str(value))

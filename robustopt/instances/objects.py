@@ -14,7 +14,7 @@ from robustopt.instances.formats.catalog import Content
 from robustopt.instances.instance import Instance
 from robustopt.instances.limits import MAX_NODES
 from robustopt.instances.network import Edge, Network, keyed
-from robustopt.instances.posing import on_distances
+from robustopt.instances.posing import build, on_distances
 from robustopt.instances.reading import ReadOptions
 from robustopt.problems.base import PROBLEMS, Problem
 from robustopt.problems.facility_location import FacilityLocation
@@ -60,7 +60,7 @@ def _matrix(source: Any, options: ReadOptions) -> Content:
         if options.machines is None:
             raise InputError("job sizes need machines= too")
         events = [{"arrive": job, "size": size} for job, size in enumerate(matrix.tolist())]
-        return cls(machines=options.machines, objective="makespan", events=events)
+        return build(cls, machines=options.machines, objective="makespan", events=events)
     if matrix.ndim != 2 or not 0 < min(matrix.shape) <= max(matrix.shape) <= MAX_NODES:
         raise InputError(f"a matrix has 1 to {MAX_NODES} rows and columns, not the shape {matrix.shape}")
     if cls is SetCover:
@@ -109,7 +109,7 @@ def _memberships(matrix: Any, options: ReadOptions) -> SetCover:
     columns = np.split(matrix.indices, matrix.indptr[1:-1])
     costs = _column_costs(len(columns), "set", options)
     sets = [{"cost": cost, "covers": rows.tolist()} for cost, rows in zip(costs, columns, strict=True)]
-    return SetCover(demands=range(matrix.shape[0]), sets=sets)
+    return build(SetCover, demands=range(matrix.shape[0]), sets=sets)
 
 
 def _links(matrix: Any, options: ReadOptions) -> FacilityLocation:
@@ -118,7 +118,8 @@ def _links(matrix: Any, options: ReadOptions) -> FacilityLocation:
         entries = _entries(matrix)
     else:
         entries = [(row, column, float(cost)) for (row, column), cost in np.ndenumerate(matrix) if cost != np.inf]
-    return FacilityLocation(
+    return build(
+        FacilityLocation,
         demands=range(matrix.shape[0]),
         facilities=dict(enumerate(_column_costs(matrix.shape[1], "facility", options))),
         links=[(facility, client, cost) for client, facility, cost in entries],

@@ -7,11 +7,11 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from robustopt.data import Name, Pair, show
+from robustopt.data import Data, Name, Pair, show
 from robustopt.errors import InputError
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.instances.limits import MAX_PAIRS
@@ -29,6 +29,13 @@ from robustopt.uncertainty.k_robust import KRobust
 
 log = logging.getLogger(__name__)
 
+D = TypeVar("D", bound=Data)
+
+
+def build(cls: type[D], **fields: Any) -> D:
+    """Data from lists and mappings, which its class converts and checks although its signature asks for tuples."""
+    return cls(**fields)
+
 
 def pose(network: Network, options: ReadOptions, rng: np.random.Generator) -> Problem:
     """The problem that the user chose, or else the format's own, on this network."""
@@ -43,7 +50,7 @@ def pose(network: Network, options: ReadOptions, rng: np.random.Generator) -> Pr
     if not network.edges and not network.nodes:
         raise InputError("the network is empty")
     if issubclass(cls, VertexCover):
-        return cls(vertices=network.node_costs(options), demands=_edges_to_cover(network, options))
+        return build(cls, vertices=network.node_costs(options), demands=_edges_to_cover(network, options))
 
     directed = options.directed or (network.directed and not options.undirected)
     if directed and "directed" not in cls.model_fields:
@@ -59,7 +66,7 @@ def pose(network: Network, options: ReadOptions, rng: np.random.Generator) -> Pr
         "coordinates": network.coordinates or None,
     }
     if issubclass(cls, PairProblem):
-        return cls(**fields, demands=_pairs(network, options, rng))
+        return build(cls, **fields, demands=_pairs(network, options, rng))
     root = network.root if options.root is None else network.node(options.root, "--root")
     demands = _terminals(network, options, root, joined=issubclass(cls, SteinerTree))
     if root is None and "root" in cls.model_fields and cls.model_fields["root"].is_required():
@@ -71,7 +78,7 @@ def pose(network: Network, options: ReadOptions, rng: np.random.Generator) -> Pr
     if root is not None:
         fields["root"] = root
         demands = [name for name in demands if name != root or not _open_choice(options)]
-    return cls(**fields, demands=demands, **({"directed": True} if directed else {}))
+    return build(cls, **fields, demands=demands, **({"directed": True} if directed else {}))
 
 
 def on_distances(cls: type[Problem], **fields: Any) -> Problem:
@@ -81,7 +88,7 @@ def on_distances(cls: type[Problem], **fields: Any) -> Problem:
         raise InputError(f"points and distances cannot be posed as {cls.kind}; choose from {fitting}")
     if issubclass(cls, MetricProblem):
         return cls(**fields)
-    return cls(distances=fields.get("distances") or SpanningTree(**fields).matrix.tolist())
+    return build(cls, distances=fields.get("distances") or SpanningTree(**fields).matrix.tolist())
 
 
 def pose_again(instance: AnyInstance, options: ReadOptions, rng: np.random.Generator) -> AnyInstance:

@@ -34,7 +34,7 @@ class _Dumper(yaml.SafeDumper):
     """Quotes a name such as ``1e5``, which YAML 1.2 would read as a number."""
 
 
-_Dumper.add_implicit_resolver("tag:yaml.org,2002:float", YAML_FLOAT, list("-+.0123456789"))  # type: ignore[no-untyped-call]
+_Dumper.add_implicit_resolver("tag:yaml.org,2002:float", YAML_FLOAT, list("-+.0123456789"))
 
 
 def to_yaml_text(instance: AnyInstance) -> str:

@@ -59,7 +59,7 @@ def test_a_scenario_tree_is_followed_by_position_at_its_own_prices(example):
     ]
 
 
-@pytest.mark.parametrize("algorithm", ["optimum", "greedy"])
+@pytest.mark.parametrize("algorithm", ["optimum", "greedy_set_cover"])
 def test_without_uncertainty_everything_is_bought_now(example, algorithm):
     assert bought(apply(load(example("set_list")), algorithm)) == [("set north", 2.5), ("set south", 4)]
 

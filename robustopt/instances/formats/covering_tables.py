@@ -8,6 +8,7 @@ from robustopt.errors import InputError
 from robustopt.instances.formats.catalog import file_format
 from robustopt.instances.formats.table import Layout, Row, Table, column_of, find_header, find_plain, is_number
 from robustopt.instances.network import COSTS, Edge, Network, Values, as_name, cost_attribute, keyword
+from robustopt.instances.posing import build
 from robustopt.instances.reading import ReadOptions
 from robustopt.problems.set_cover import SetCover
 
@@ -112,11 +113,11 @@ def read_sets(text: str, options: ReadOptions) -> SetCover:
     table = Table.read(text, layout, options)
     named = table.column(*_SETS) or 0
     priced = table.column(*_SET_COSTS) if options.cost is None else table.chosen(options)
-    prices = [[None]] * len(table.rows) if priced is None else table.numbers([priced], "cost")
+    prices = table.optional(priced, "cost")
     demands, members = _members(table, {named, priced})
     costs: dict[Name, float] = {}
     covers: dict[Name, dict[Name, None]] = {}
-    for row, [cost], elements in zip(table.rows, prices, members, strict=True):
+    for row, cost, elements in zip(table.rows, prices, members, strict=True):
         name = row.name(named, "set's name")
         covers.setdefault(name, {}).update(dict.fromkeys(elements))
         if cost is not None and costs.setdefault(name, cost) != cost:
@@ -125,7 +126,7 @@ def read_sets(text: str, options: ReadOptions) -> SetCover:
         if (name := row.name(named, "set's name")) not in costs:
             raise row.error(f"set {show(name)} has no cost; name a column with --cost, or give --default-cost")
     sets = [{"name": n, "cost": costs.get(n, options.default_cost), "covers": list(c)} for n, c in covers.items()]
-    return SetCover(demands=demands, sets=sets)
+    return build(SetCover, demands=demands, sets=sets)
 
 
 def _members(table: Table, taken: set[int | None]) -> tuple[list[Name], list[list[Name]]]:

@@ -16,7 +16,11 @@ from robustopt.instances.reading import ReadOptions
 
 YAML_FLOAT = re.compile(r"[-+]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)\Z")
 _YAML_INTEGER = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,200})\Z")
-_YAML_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_YAML_WORDS = {"~": None, "": None} | {
+    spelling: value
+    for word, value in (("true", True), ("false", False), ("null", None))
+    for spelling in (word, word.title(), word.upper())
+}
 _YAML_SIGN = re.compile(r"^[ \t]*[\"']?(problem|uncertainty)[\"']?[ \t]*:[ \t]*($|[{#&!])|^format[ \t]*: \d+$", re.M)
 _TOO_DEEP = f"the nesting is deeper than the limit of {MAX_DEPTH}"
 
@@ -119,7 +123,7 @@ def _scalar(event: Any) -> Any:
         return word
     if _YAML_INTEGER.match(word):
         return int(word)
-    return float(word) if YAML_FLOAT.match(word) else _YAML_WORDS.get(word.lower(), word)
+    return float(word) if YAML_FLOAT.match(word) else _YAML_WORDS.get(word, word)
 
 
 def _merged(values: list[Any]) -> dict[Any, Any]:

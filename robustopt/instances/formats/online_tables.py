@@ -20,7 +20,7 @@ from robustopt.instances.formats.table import (
 )
 from robustopt.instances.limits import MAX_PLACES
 from robustopt.instances.network import LATITUDES, LONGITUDES, Edge, Network, as_name, great_circle, keyword
-from robustopt.instances.posing import on_distances
+from robustopt.instances.posing import build, on_distances
 from robustopt.instances.reading import ReadOptions
 from robustopt.options import derive_seed
 from robustopt.problems.base import PROBLEMS, Problem, choose
@@ -198,7 +198,9 @@ def read_jobs(text: str, options: ReadOptions) -> Problem:
             raise row.error(f"job {show(job)} has no size")
         else:
             events.append({"arrive": job, "size": size})
-    return PROBLEMS["scheduling"].cls(machines=options.machines, objective="makespan", events=_in_time(table, events))
+    return build(
+        PROBLEMS["scheduling"].cls, machines=options.machines, objective="makespan", events=_in_time(table, events)
+    )
 
 
 def _in_time(table: Table, events: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -208,10 +210,10 @@ def _in_time(table: Table, events: list[dict[str, Any]]) -> list[dict[str, Any]]
         if departure is not None:
             raise InputError("a column of departure times needs one of arrival times")
         return events
-    ends = [[None]] * len(events) if departure is None else table.numbers([departure], "departure time", -math.inf)
+    ends = table.optional(departure, "departure time", -math.inf)
     starts = _full(table, [arrival], "arrival time", -math.inf)
     timed = []
-    for row, event, [start], [end] in zip(table.rows, events, starts, ends, strict=True):
+    for row, event, [start], end in zip(table.rows, events, starts, ends, strict=True):
         timed.append((start, 1, event))
         if end is not None and "arrive" in event:
             if end < start:

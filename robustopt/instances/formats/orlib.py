@@ -10,6 +10,7 @@ from robustopt.instances.formats.catalog import file_format
 from robustopt.instances.formats.tokens import Tokens, is_whole, opening, to_number
 from robustopt.instances.limits import MAX_NODES
 from robustopt.instances.network import Edge, Network, numbered
+from robustopt.instances.posing import build
 from robustopt.instances.reading import ReadOptions
 from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.set_cover import SetCover
@@ -37,7 +38,7 @@ def _all_of(width: int, rows: list[list[str]]) -> bool:
 def _numbered_sets(rows: int, costs: list[float], covers: list[list[int]], options: ReadOptions) -> SetCover:
     options.refuse("this format, in which every set has its cost", "cost", "default_cost")
     sets = [{"cost": cost, "covers": covers[j], "name": j + 1} for j, cost in enumerate(costs)]
-    return SetCover(demands=range(1, rows + 1), sets=sets)
+    return build(SetCover, demands=range(1, rows + 1), sets=sets)
 
 
 @file_format("orlib_scp", resembles=_counted(lambda *_: True))
@@ -129,4 +130,4 @@ def read_warehouses(text: str, options: ReadOptions) -> FacilityLocation:
         links += [(facility, client, cost) for facility, cost in enumerate(costs, 1)]
     words.finish()
     options.refuse("this format, in which every item has its cost", "cost", "default_cost")
-    return FacilityLocation(demands=range(1, clients + 1), facilities=facilities, links=links)
+    return build(FacilityLocation, demands=range(1, clients + 1), facilities=facilities, links=links)

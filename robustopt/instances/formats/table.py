@@ -190,6 +190,10 @@ class Table:
 
         return [[number(row, row.cells[column]) for column in columns] for row in self.rows]
 
+    def optional(self, column: int | None, what: str, low: float = 0.0) -> list[float | None]:
+        """Each row's number in a column that the table need not have."""
+        return [None] * len(self.rows) if column is None else [value for [value] in self.numbers([column], what, low)]
+
     def _style(self, columns: Sequence[int]) -> str:
         """The decimal mark: the first number that only one mark explains settles it for the others."""
         if self.decimal:
