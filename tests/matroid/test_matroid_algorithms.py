@@ -135,6 +135,14 @@ def test_the_tight_family_by_brute_force_and_as_printed(brute):
     assert brute.step_optima(document)[-1] == pytest.approx(7, rel=2e-6)
 
 
+def test_with_edges_to_the_right_halves_alone_the_family_is_not_tight():
+    # The optimum gets N/2 in phase 1, N/4 from the last phase's edges in each of the next five, and N at the end.
+    star = generate("halving_star", phases=6).problem
+    halves = [{"arrive": stage.arrive[-stage.budget :], "budget": stage.budget} for stage in star.stages[1:]]
+    row = compare(Instance(star.replace(stages=[star.stages[0], *halves])), "robust_greedy")["robust_greedy"]
+    assert row.step_ratios[-1].lower == pytest.approx(11 / 9, rel=2e-6)
+
+
 def test_every_claim_holds_on_its_own_cases():
     claims = [claim for claim in CLAIMS if claim.name.startswith("V-2.")]
     assert [claim.name[4:] for claim in claims] == ["23", "27", "30", "48", "62", "63"]

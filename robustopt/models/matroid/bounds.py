@@ -26,9 +26,9 @@ class Bounds:
         self._watch = watch
         self._lower = [0.0] * len(problem.stages)
         self._upper = list(_budgets_alone(problem))
-        self.sequence: Sequencer = lambda: _best_swaps(problem)
+        self.sequence: Sequencer = lambda: _best_swaps(problem, Deadline())
         """Gives a robust sequence that ends at the last step's lower bound, or above."""
-        for step, solution in enumerate(self.sequence()):
+        for step, solution in enumerate(_best_swaps(problem, deadline)):
             self._lower[step] = problem.value(solution)
             if deadline.expired:
                 break
@@ -66,11 +66,11 @@ class Bounds:
                 yield step, deadline.share(share)
 
 
-def _best_swaps(problem: MatroidProblem) -> Iterator[list[Element]]:
+def _best_swaps(problem: MatroidProblem, deadline: Deadline) -> Iterator[list[Element]]:
     swaps = Swaps(problem.structures, problem.weight)
     for stage in problem.stages:
         swaps.offer(stage.arrive)
-        swaps.swap_best(stage.budget - swaps.augment(stage.arrive if problem.basis else ()))
+        swaps.swap_best(stage.budget - swaps.augment(stage.arrive if problem.basis else ()), deadline)
         yield list(swaps.solution)
 
 

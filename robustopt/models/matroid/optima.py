@@ -63,7 +63,7 @@ class _LastSet:
             variable.setub(0 if stage == step else None)
         for bound, point in self._ranks.maximize(weights, max(bounds[step].lower, *weights.values()), deadline):
             order = sorted(weights, key=lambda copy: (round(point[copy], 6), weights[copy]), reverse=True)
-            copies = reachable.rounded(order, step)
+            copies = reachable.rounded((copy for copy in order if not deadline.expired), step)
             bounds.reach(step, reachable.value(copies), partial(reachable.sequence, copies))
             bounds.limit(step, bound)
             if bounds[step].closed:

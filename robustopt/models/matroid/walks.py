@@ -75,7 +75,7 @@ class _Tour:
         self._matrix = matrix
         self.following = following
         self._lower, self._upper = self._weight(following), upper
-        self._assigned = False
+        self._cycles: Ints | None = None
 
     @property
     def interval(self) -> Interval:
@@ -86,10 +86,29 @@ class _Tour:
 
     def assign(self, deadline: Deadline) -> None:
         """The heaviest set of cycles is an upper bound, and patching them together gives a tour."""
-        if not (self._assigned or self.interval.closed or deadline.expired or len(self._matrix) > _MOST_ASSIGNED):
-            cycles = _heaviest_cycles(self._matrix)
-            self._assigned, self._upper = True, min(self._upper, self._weight(cycles))
-            self._patch(cycles, deadline)
+        wanted = self._cycles is None and not self.interval.closed and len(self._matrix) <= _MOST_ASSIGNED
+        if wanted and not deadline.expired:
+            self._cycles = _heaviest_cycles(self._matrix)
+            self._upper = min(self._upper, self._weight(self._cycles))
+            self._patch(self._cycles.copy(), deadline)
+
+    def _candidates(self, cycles: Ints, deadline: Deadline) -> Ints:
+        """The arcs of all tours that are as heavy as the best one known.
+
+        Whatever the potentials, a tour weighs as much as the cycles, less the reduced costs of its arcs. Shortest paths
+        as potentials make all reduced costs at least 0, and so rule out the most.
+        """
+        size = len(cycles)
+        loss = self._matrix[np.arange(size), cycles][:, None] - self._matrix
+        np.fill_diagonal(loss, np.inf)
+        potential = np.zeros(size)
+        for _ in range(size):
+            before, potential = potential, (loss + potential[cycles, None]).min(axis=0)
+            if deadline.expired or (before == potential).all():
+                break
+        reduced = loss + potential[cycles, None] - potential
+        room = self._weight(cycles) - self._lower - reduced.min(axis=1).sum()
+        return np.argwhere(reduced <= room + 1e-9 * self._upper)
 
     def _patch(self, following: Ints, deadline: Deadline) -> None:
         """Karp's patching: two arcs of different cycles trade heads, at the least loss, until one cycle is left."""
@@ -112,10 +131,12 @@ class _Tour:
         self.assign(deadline)
         watch(self.interval)
         matrix, size = self._matrix, len(self._matrix)
-        if self.interval.closed or deadline.expired or size * size > _MOST_ARCS:
+        if self.interval.closed or deadline.expired or self._cycles is None:
+            return
+        if len(arcs := self._candidates(self._cycles, deadline)) > _MOST_ARCS:
             return
         # Every arc is in some tour, so the optimum lies between the heaviest arc and ``size`` times that.
-        scale, arcs = Scale.around(max(self._lower, matrix.max()), matrix), np.argwhere(~np.eye(size, dtype=bool))
+        scale = Scale.around(max(self._lower, matrix.max()), matrix[arcs[:, 0], arcs[:, 1]])
         model = pyo.ConcreteModel()
         model.used = pyo.Var(range(len(arcs)), domain=pyo.Binary)
         model.rows = pyo.ConstraintList()

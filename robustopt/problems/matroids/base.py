@@ -3,6 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, Protocol, Self
 
 Element = Any
@@ -53,11 +54,11 @@ class Common:
     """A set that is independent in several matroids. An element is free in a matroid that does not know it."""
 
     def __init__(self, matroids: Sequence[Matroid]) -> None:
-        self._held = [(matroid.data, matroid.hold()) for matroid in matroids]
+        self._held = [(matroid.data, cache(matroid.hold)) for matroid in matroids]
 
     def take(self, element: Element) -> bool:
         """Add an outside element if it fits."""
-        concerned = [held for known, held in self._held if element in known]
+        concerned = [held() for known, held in self._held if element in known]
         if any(held.circuit(element) is not None for held in concerned):
             return False
         for held in concerned:

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from robustopt.deadline import Deadline
 from robustopt.problems.matroids.base import Element, Matroid
 
 
@@ -33,9 +34,9 @@ class Swaps:
         for element in elements:
             heapq.heappush(self._waiting, (-self._weights[element], next(self._ticket), element))
 
-    def swap_best(self, count: int) -> None:
+    def swap_best(self, count: int, deadline: Deadline | None = None) -> None:
         """Apply the allowed swap of the largest gain, up to this many times."""
-        while count > 0 and self._waiting:
+        while count > 0 and self._waiting and not (deadline and deadline.expired):
             _, ticket, element = heapq.heappop(self._waiting)
             if (swap := self._swap_for(element)) is None:
                 continue
