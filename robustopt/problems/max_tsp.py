@@ -138,5 +138,5 @@ class ArcScorer:
         if set(order) != vertices or sorted(arcs) != sorted(given):
             raise InvalidSolution(f"the arcs are not one {'tour' if closed else 'path'} through all {size} vertices")
         moved, self._before = len(set(arcs) - self._before), set(arcs)
-        kept = np.array(arcs, dtype=np.int32)
+        kept = np.array(arcs)
         return kept, Step(math.fsum(self._problem.matrix[kept[:, 0], kept[:, 1]]), moved)

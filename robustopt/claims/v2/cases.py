@@ -10,7 +10,7 @@ from robustopt.problems.matroid import MatroidProblem, Stage
 
 
 def pick(rng: np.random.Generator, options: Sequence[Any]) -> Any:
-    return options[rng.integers(len(options))]
+    return options[int(rng.integers(len(options)))]
 
 
 def random_problem(rng: np.random.Generator, count: int, *, basis: bool = False) -> MatroidProblem:

@@ -120,7 +120,7 @@ class _Tour:
             while following[inside[-1]] != inside[0]:
                 inside.append(int(following[inside[-1]]))
             outside, now = np.setdiff1d(np.arange(size), inside), matrix[np.arange(size), following]
-            gains = matrix[np.ix_(inside, following[outside])] + matrix[np.ix_(outside, following[inside])].T
+            gains = matrix[np.ix_(np.array(inside), following[outside])] + matrix[np.ix_(outside, following[inside])].T
             i, j = divmod(int((gains - now[inside, None] - now[outside]).argmax()), len(outside))
             following[[inside[i], outside[j]]] = following[[outside[j], inside[i]]]
         one_cycle = not pieces(size, np.column_stack([np.arange(size), following]))

@@ -22,7 +22,8 @@ def overloaded(matroid: Matroid, point: Mapping[Element, float], deadline: Deadl
     """
     if isinstance(matroid, Partition):
         return _full_blocks(matroid, point)
-    held, bit, spans = matroid.hold(), {}, {}
+    # A flat is a bit mask of the basis elements that span it.
+    held, bit, spans = matroid.hold(), dict[Element, int](), dict[Element, int]()
     components: list[int] = []
     tried: set[int] = set()
     for element in sorted(matroid.data, key=lambda each: -round(point[each], 6)):

@@ -104,15 +104,20 @@ class Oracle(Part):
 
 def _spot_check(matroid: Tested) -> None:
     """Rank cuts are wrong for what is no matroid, so look for maximal independent subsets of unequal size."""
+
+    def maximal(order: Sequence[Any]) -> list[Any]:
+        kept: list[Any] = []
+        for element in order:
+            if matroid.passes([*kept, element]):
+                kept.append(element)
+        return kept
+
     if not matroid.passes([]):
         raise InputError("the test is not a matroid's: it finds the empty set dependent")
     rng, elements = np.random.default_rng(0), list(matroid.data)
     for _ in range(min(200, 2 ** min(len(elements), 8))):
         drawn = [elements[at] for at in rng.permutation(len(elements))[: rng.integers(2, 4 + min(len(elements), 30))]]
-        first: list[Any] = []
-        second: list[Any] = []
-        for kept, order in ((first, drawn), (second, drawn[::-1])):
-            kept.extend(element for element in order if matroid.passes([*kept, element]))
+        first, second = maximal(drawn), maximal(drawn[::-1])
         if len(first) != len(second):
             raise InputError(f"the test is not a matroid's: {first} and {second} are both maximal within {drawn}")
         if not matroid.passes(first[1:]):

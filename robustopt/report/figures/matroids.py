@@ -28,7 +28,7 @@ def _tight_family(trials: Sequence[Trial]) -> Iterator[Plot]:
     for trial in trials:
         if str(trial.facts.get("name")).startswith("halving_star"):
             # T phases have 2^(T + 1) − 1 edges, and the basis variant 2^T more.
-            phases = (int(trial.facts["elements"]) // 2).bit_length()
+            phases = int(trial.facts["elements"] + 1).bit_length() - 2
             for row in trial.finished():
                 if row["name"] in _GREEDY:
                     series[label(row)][phases].append(Interval.from_json(row["ratio"]))

@@ -15,7 +15,7 @@ from robustopt.problems.matroids.cuts import overloaded
 from robustopt.solver import Program, Scale
 
 _EXCHANGE_SECONDS = 30
-_SMALL = no_more_than(1100, "elements", "it computes each weighted rank afresh")
+_SMALL = no_more_than(600, "elements", "it computes each weighted rank afresh")
 
 
 @algorithm("fnw", "online", MatroidProblem, [one_matroid, independent_sets, _SMALL])
