@@ -7,6 +7,7 @@ import pytest
 from robustopt.approx.offline.augment import augment, augment_factor
 from robustopt.approx.offline.facility_location import is_metric
 from robustopt.approx.offline.multicut import fractional_multicut
+from robustopt.approx.offline.trim import trim
 from robustopt.compare import compare
 from robustopt.instances.generators.catalog import generate
 from robustopt.instances.instance import Instance
@@ -114,6 +115,16 @@ def test_an_augmentation_is_feasible_and_within_its_factor_of_brute_force(name):
         assert found.isdisjoint(owned)
         assert not problem.unserved(found | owned, problem.all_demands)
         assert problem.cost(found) <= augment_factor(problem) * best * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_trimming_all_items_leaves_a_solution_in_which_each_is_needed(name):
+    for seed in range(5):
+        problem = generate(name, seed=seed, **SMALL[name]).problem
+        owned, active = frozenset([0]), range(1, len(problem.demands))
+        kept = trim(problem, frozenset(range(1, len(problem.costs))), active, owned)
+        assert not problem.unserved(kept | owned, active)
+        assert all(problem.unserved(kept - {item} | owned, active) for item in kept)
 
 
 def with_distinct_costs(name, seed):

@@ -1,4 +1,4 @@
-"""Dropping redundant items. Graph problems do it in one pass, where ``prune`` tests feasibility once an item."""
+"""Dropping redundant items. Most problems do it in one pass, where ``prune`` tests feasibility once an item."""
 
 from collections.abc import Collection, Iterable
 from functools import singledispatch
@@ -8,6 +8,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from robustopt.approx.offline.steiner_forest import needed_edges
 from robustopt.problems.covering import NOTHING, CoveringProblem, Items
+from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.graph import Graph
 from robustopt.problems.min_cut import MinCut
 from robustopt.problems.steiner_forest import SteinerForest
@@ -16,8 +17,18 @@ from robustopt.problems.steiner_tree import SteinerTree
 
 @singledispatch
 def trim(problem: CoveringProblem, items: Items, active: Collection[int], owned: Items = NOTHING) -> Items:
-    """Of items that serve the active demands together with those owned, a part from which no cost can be dropped."""
+    """Of items that serve the active demands together with those owned, a part without redundant ones."""
     return problem.prune(items, active, owned)
+
+
+@trim.register
+def _trim_links(problem: FacilityLocation, items: Items, active: Collection[int], owned: Items = NOTHING) -> Items:
+    have = items | owned
+    kept: set[int] = set()
+    for client in problem.unserved(owned, active):
+        usable = [(f, link) for f, link in problem.options[client] if link in have and f in have]
+        kept.update(min(usable, key=lambda option: (option[1] not in owned) * problem.costs[option[1]]))
+    return frozenset(kept - owned)
 
 
 @trim.register

@@ -51,6 +51,8 @@ class GreedyScenarios:
         self._p, self._q = system_and_knapsacks(instance.uncertainty)
         self._sizes = _sizes(instance)
         self._most = self._adversary.k[-1] if isinstance(self._adversary, KRobust) else math.inf
+        self._known = instance.problem.single_costs.tolist()
+        """What each demand cost after an earlier first stage. Each first stage must hold those before it."""
 
     def factor(self, online: float, offline: float) -> float:
         """α_mm, from the factors of the online and the offline algorithm."""
@@ -70,8 +72,7 @@ class GreedyScenarios:
         problem, online = self._problem, online_for(self._problem, rest.now)
         chosen: list[int] = []
         # What a demand costs only falls, so only the front runner needs a fresh look. Light ones wait for the others.
-        costs = problem.single_costs.tolist()
-        queue = [(False, -costs[demand], demand, -1) for demand in rest.waiting & self._possible]
+        queue = [(False, -self._known[demand], demand, -1) for demand in rest.waiting & self._possible]
         heapq.heapify(queue)
         while queue and len(chosen) < self._most:
             _, _, demand, seen = heapq.heappop(queue)
@@ -80,6 +81,8 @@ class GreedyScenarios:
                 online.serve(demand)
             elif self._fits([*chosen, demand]):
                 cost = problem.cost(problem.cheapest(demand, online.owned) if chosen else rest.single(demand))
+                if not chosen:
+                    self._known[demand] = cost
                 heapq.heappush(queue, (bool(cost < density * self._sizes[demand]), -cost, demand, len(chosen)))
         return chosen
 

@@ -1,4 +1,4 @@
-"""Instances on which the nets of the lemmas are not empty.
+"""Instances on which thrift has a price, and ones on which the nets of the lemmas are not empty.
 
 The cutoff is a large constant times OPT / (λ_j* · k_j*), and that load is at most the number of demands. So with the
 optimum as its guess, a net holds something only where there are more demands than the constant.
@@ -15,6 +15,17 @@ from robustopt.problems.covering import CoveringProblem
 from robustopt.problems.network import NetworkProblem, PairProblem
 from robustopt.problems.set_cover import CoverSet, SetCover
 from robustopt.uncertainty.k_robust import KRobust
+
+
+def gently_rising(draw: Draw) -> Cases:
+    """Prices rise so slowly that each of two or three later stages may be worth acting in."""
+
+    def case(rng: np.random.Generator) -> Case:
+        k = pick(rng, (2, 1), (3, 1), (3, 2), (3, 2, 1))
+        inflation = np.cumprod(rng.uniform(1.05, 1.5, len(k))).round(2).tolist()
+        return Case(Instance(draw(rng, 4), KRobust(k=k, inflation=tuple(inflation))))
+
+    return case
 
 
 def crowded(draw: Draw, crowd: int, *, least_k: int = 1) -> Cases:

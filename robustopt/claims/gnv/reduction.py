@@ -8,14 +8,17 @@ from robustopt.approx.robust.stages import Reduction
 from robustopt.approx.robust.thrifty import GRAPHS
 from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import AtMost, Check, Measured
+from robustopt.claims.gnr.cases import more_stages, problems
 from robustopt.claims.gnr.common import inflation, note
 from robustopt.claims.gnv.common import optimum_of
-from robustopt.claims.gnv.thrifty import DEEP_CASES
+from robustopt.claims.gnv.thrifty import NETWORKS
 from robustopt.interval import Interval, ratio
 from robustopt.scope import k_robust
 
+CASES = more_stages(problems(*NETWORKS), least_stages=2)
 
-@claim("GNV-A", "robust", GRAPHS, [k_robust], about="thrifty_reduced", cases=DEEP_CASES)
+
+@claim("GNV-A", "robust", GRAPHS, [k_robust], about="thrifty_reduced", cases=CASES)
 def stages_left(run: Run) -> Iterator[Check]:
     """At most 1 + log₂ min{n⁴, λ_max} later stages are left; the growth of the optimum is measured.
 

@@ -10,6 +10,7 @@ from robustopt.approx.robust.thrifty import GRAPHS, multistage, recipe_for
 from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import Holds, Measured
 from robustopt.claims.gnr.cases import more_stages, problems
+from robustopt.claims.gnv.cases import gently_rising
 from robustopt.interval import ratio
 from robustopt.playout import purchases
 from robustopt.problems.set_cover import SetCover
@@ -17,7 +18,7 @@ from robustopt.scope import k_robust
 
 NETWORKS = ("min_cut", "steiner_tree", "steiner_forest")
 ALL_CASES = more_stages(problems("set_cover", *NETWORKS))
-DEEP_CASES = more_stages(problems(*NETWORKS), least_stages=2)
+GENTLE_CASES = gently_rising(problems(*NETWORKS))
 
 
 @claim("GNV-thrifty", "robust", (SetCover, *GRAPHS), [k_robust], about="thrifty", cases=ALL_CASES)
@@ -35,7 +36,7 @@ def two_stages_only(run: Run) -> Iterator[Holds]:
         yield Holds(acting <= {0, critical}, "it buys only at stages 0 and j*")
 
 
-@claim("GNV-conjecture", "robust", GRAPHS, [k_robust, multistage, undirected], about="thrifty", cases=DEEP_CASES)
+@claim("GNV-conjecture", "robust", GRAPHS, [k_robust, multistage, undirected], about="thrifty", cases=GENTLE_CASES)
 def price_of_thrift(run: Run) -> Measured:
     """For cuts, trees and forests, the best thrifty policy is conjectured to be within a constant of the optimum."""
     return Measured(ratio(run.reference("thrifty_optimum"), run.optimum.value), subject="thrifty optimum / optimum")
