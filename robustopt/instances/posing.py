@@ -161,7 +161,10 @@ def _terminals(network: Network, options: ReadOptions, root: Name | None, *, joi
     if not _open_choice(options):
         return [network.node(name, "--demands") for name in split_names(options.demands)]
     if options.demands is None and network.terminals is not None:
-        return list(dict.fromkeys([*network.terminals, *([] if network.root is None else [network.root])]))
+        # The file's root is among the nodes to join, whichever node is the root now.
+        return list(
+            dict.fromkeys([*network.terminals, *([network.root] if joined and network.root is not None else [])])
+        )
     if options.demands is None and network.pairs:
         return list(dict.fromkeys(end for pair in network.pairs for end in pair))
     if not joined:

@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import re
 import unicodedata
@@ -16,6 +17,8 @@ from charset_normalizer import from_bytes
 
 from robustopt.errors import InputError
 from robustopt.instances.limits import MAX_BYTES
+
+log = logging.getLogger(__name__)
 
 _PACKED: dict[bytes, Callable[[io.BytesIO], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 # UTF-32's mark begins with UTF-16's, so it comes first.
@@ -69,6 +72,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding is None and (text := _western(data)) is not None:
+            log.warning("The file is not UTF-8, so it is read as Windows-1252; see --encoding.")
             return text
         sample = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", data[: error.start + 20_000]))[:20_000]
         guess = from_bytes(sample).best() if encoding is None else None
@@ -96,7 +100,7 @@ def _marked(data: bytes) -> str | None:
 
 def _western(data: bytes) -> str | None:
     """The text as Windows-1252, unless it holds long runs of accents, which other scripts turn into, or some UTF-8."""
-    if re.search(rb"[\xc0-\xff]{4}|[\xc2\xc3][\x80-\x9f\xa1-\xbf]", data):
+    if re.search(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\x9f\xa1-\xbf]", data):
         return None
     try:
         return data.decode("cp1252")

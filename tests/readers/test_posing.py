@@ -76,6 +76,10 @@ def test_an_instance_file_can_be_posed_again(example):
     assert (cut.problem.root, cut.problem.demands, cut.uncertainty.k) == ("depot", ("oak", "elm", "fir"), (1,))
 
 
+def test_a_new_root_does_not_make_the_old_sink_a_demand(example):
+    assert load(example("dimacs_flow"), root=3).problem.demands == (1,)
+
+
 def test_named_demands_keep_their_own_weights(example):
     document = load(example("json")).to_json()
     document["uncertainty"] = {"type": "budgeted", "inflation": [2], "budgets": [{"weights": [1, 2, 3], "capacity": 3}]}

@@ -78,12 +78,18 @@ def test_sets_may_list_or_tick_their_elements(read, text):
         "0 5 3\n5 0 4\n3 4 0\n",
         "a,b,c\n0,5,3\n5,0,4\n3,4,0\n",
         "a,0,5,3\nb,5,0,4\nc,3,4,0\n",
+        ",C,A,B\na,3,0,5\nb,4,5,0\nc,0,3,4\n",
         "km,a,b,c\na,0\nb,5,0\nc,3,4,0\n",
         ",1,2,3\n1,-,5,3\n2,,-,4\n3,,,-\n",
     ],
 )
 def test_a_matrix_has_many_layouts(read, text):
     assert read(text).problem.distances == ((0, 5, 3), (5, 0, 4), (3, 4, 0))
+
+
+def test_names_that_differ_by_a_slip_are_pointed_out(read, caplog):
+    assert len(read("u,v,cost\nBern,Olten,1\nBern,OLTEN,1\n").problem.demands) == 3
+    assert "'Olten' and 'OLTEN'" in caplog.text
 
 
 def test_places_are_kilometres_apart(read):

@@ -2,6 +2,8 @@
 
 import logging
 import re
+import unicodedata
+from collections.abc import Iterable
 
 from robustopt.data import Name, show
 from robustopt.errors import InputError
@@ -83,7 +85,19 @@ def read_edges(text: str, options: ReadOptions) -> Network:
         Edge(row.name(u, "first node"), row.name(v, "second node"), each, row.line)
         for row, each in zip(table.rows, values, strict=True)
     ]
-    return Network(nodes={end: {} for edge in edges for end in (edge.u, edge.v)}, edges=edges)
+    nodes: dict[Name, Values] = {end: {} for edge in edges for end in (edge.u, edge.v)}
+    _warn_of_twins(nodes, "nodes")
+    return Network(nodes=nodes, edges=edges)
+
+
+def _warn_of_twins(names: Iterable[Name], what: str) -> None:
+    """A table declares no names, so a slip in typing one makes a new one."""
+    seen: dict[str, Name] = {}
+    for name in names:
+        plain = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().rstrip(".").split())
+        if (twin := seen.setdefault(plain, name)) != name:
+            log.warning("%s and %s are read as two different %s.", show(twin), show(name), what)
+            return
 
 
 def _edge_cost_column(table: Table, others: dict[int, str], options: ReadOptions) -> int | None:
@@ -125,6 +139,8 @@ def read_sets(text: str, options: ReadOptions) -> SetCover:
     for row in table.rows if options.default_cost is None else ():
         if (name := row.name(named, "set's name")) not in costs:
             raise row.error(f"set {show(name)} has no cost; name a column with --cost, or give --default-cost")
+    _warn_of_twins(covers, "sets")
+    _warn_of_twins(demands, "elements")
     sets = [{"name": n, "cost": costs.get(n, options.default_cost), "covers": list(c)} for n, c in covers.items()]
     return build(SetCover, demands=demands, sets=sets)
 

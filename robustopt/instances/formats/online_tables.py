@@ -111,10 +111,10 @@ def _matrix_layout(text: str) -> tuple[Layout, bool] | None:
 
 def _named_alike(top: list[str], below: list[list[str]]) -> bool:
     """Whether the names along the top are those down the side. The corner may hold any text, or be left out."""
-    side = [row[0] for row in below]
-    if is_number(top[0]) or not all(is_number(cell) or cell in ("", "-") for cell in below[0][1:]):
+    if len(below) < 2 or is_number(top[0]) or not all(is_number(c) or c in ("", "-") for c in below[0][1:]):
         return False
-    return any(min(len(names), len(side)) > 1 and names[:2] == side[:2] for names in (top[1:], top))
+    side = {row[0].casefold() for row in below[:2]}
+    return len(side) == 2 and side <= set(map(str.casefold, top))
 
 
 def _is_zero(cell: str) -> bool:
@@ -136,15 +136,7 @@ def read_matrix(text: str, options: ReadOptions) -> Content:
     options.refuse("a matrix of distances", "cost")
     layout, side = found
     table = Table.read(text, layout, options, ragged=True)
-    size, columns = len(table.rows), list(range(side, len(table.header)))
-    top = [name for name in table.header if name]
-    names = [row.cells[0] for row in table.rows] if side else top or [str(i) for i in range(size)]
-    declared = len(top) - (top[:1] != names[:1]) if top else len(columns)
-    if size != declared or len(columns) > size:
-        raise InputError(f"expected a square matrix, not {size} rows and {max(declared, len(columns))} columns")
-    if top and top[-size:] != names:
-        row, name = next(pair for pair in zip(table.rows, top[-size:], strict=True) if pair[0].cells[0] != pair[1])
-        raise row.error(f"expected the row of {name!r}, as in the header, not {row.cells[0]!r}")
+    size, (names, columns) = len(table.rows), _axes(table, side)
     for row in table.rows:
         row.cells[:] = ["" if cell == "-" else cell for cell in row.cells]
     matrix = [[*values, *[None] * (size - len(values))] for values in table.numbers(columns, "distance")]
@@ -164,6 +156,26 @@ def read_matrix(text: str, options: ReadOptions) -> Content:
     ends = (itertools.permutations if directed else itertools.combinations)(range(size), 2)
     edges = [Edge(nodes[i], nodes[j], {"cost": matrix[i][j]}) for i, j in ends]
     return Network(nodes={node: {} for node in nodes}, edges=edges, directed=directed)
+
+
+def _axes(table: Table, side: bool) -> tuple[list[str], list[int]]:
+    """The rows' names, and for each the column of distances to it, if the table is that wide."""
+    size, width = len(table.rows), len(table.header)
+    top = [name for name in table.header if name]
+    names = [row.cells[0] for row in table.rows] if side else top or [str(i) for i in range(size)]
+    if side and top and top[0].casefold() not in map(str.casefold, names):
+        top = top[1:]  # The corner.
+    if size != (len(top) or width - side) or width - side > size:
+        raise InputError(f"expected a square matrix, not {size} rows and {max(len(top), width - side)} columns")
+    if not (side and top) or top == names:
+        return names, list(range(side, width))
+    column = {name.casefold(): position for position, name in enumerate(top, 1)}
+    for row in table.rows:
+        if row.cells[0].casefold() not in column or column[row.cells[0].casefold()] >= width:
+            raise row.error(f"no column is named {row.cells[0]!r}")
+    if len(columns := list(dict.fromkeys(column[name.casefold()] for name in names))) < size:
+        raise InputError("two rows have the same name")
+    return names, columns
 
 
 def _is_job_header(cells: list[str]) -> bool:

@@ -133,6 +133,7 @@ class Table:
         """A row may be wider than the header only if the table is ``ragged``."""
         rows = list(itertools.islice(_rows(text, layout.delimiter), layout.start, None))
         header = rows.pop(0).cells if layout.header else [""] * len(rows[0].cells)
+        rows = [row for row in rows if not row.cells[0].startswith("# ")]
         if not rows:
             raise InputError("the table has a header but no rows")
         last = text.rstrip().rpartition("\n")[2]
