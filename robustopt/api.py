@@ -12,6 +12,7 @@ from robustopt.instances.instance import Instance
 from robustopt.instances.load import load
 from robustopt.interval import Interval
 from robustopt.models.formulations import formulation
+from robustopt.planning import apply
 from robustopt.policy import RecoursePolicy, State, UnionPolicy
 from robustopt.problems.base import problem_type
 from robustopt.problems.covering import CoveringProblem
@@ -68,6 +69,7 @@ __all__ = [
     "UnionPolicy",
     "VertexCover",
     "algorithm",
+    "apply",
     "augment",
     "check",
     "compare",

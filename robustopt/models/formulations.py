@@ -90,23 +90,16 @@ def _multicut(problem: Multicut, model: Any, active: Collection[int], owned: Own
 
 
 @serve.register
-def _steiner_forest(problem: SteinerForest, model: Any, active: Collection[int], owned: Owned) -> None:
-    for demand in sorted(active):
-        _join(problem.graph, model, *problem.pairs[demand], owned)
-
-
-@serve.register
-def _steiner_tree(problem: SteinerTree, model: Any, active: Collection[int], owned: Owned) -> None:
-    for demand, target in problem.targets(active).items():
-        _join(problem.graph, model, target, problem.terminals[demand], owned)
+def _steiner(problem: SteinerForest | SteinerTree, model: Any, active: Collection[int], owned: Owned) -> None:
+    for source, sink in problem.ends(active):
+        _join(problem.graph, model, source, sink, owned)
 
 
 @serve_tightly.register
 def _directed_steiner_tree(problem: SteinerTree, model: Any, active: Collection[int], owned: Owned) -> None:
     """Wong's formulation: each edge is given one direction, away from the root, which all flows must follow."""
     graph = problem.graph
-    ends = [(target, problem.terminals[demand]) for demand, target in problem.targets(active).items()]
-    ends = [(source, sink) for source, sink in ends if source != sink]
+    ends = problem.ends(active)
     if len(ends) < 2:
         serve(problem, model, active, owned)
         return

@@ -64,9 +64,8 @@ def _multicut(problem: Multicut, program: Program, active: Sequence[int]) -> Non
 
 @constrain.register
 def _steiner_tree(problem: SteinerTree, program: Program, active: Sequence[int]) -> None:
-    ends = [(target, problem.terminals[demand]) for demand, target in problem.targets(active).items()]
     one = program.add_columns(1, lower=1)
-    _send(problem.graph, program, [([source], one, sink) for source, sink in ends if source != sink])
+    _send(problem.graph, program, [([source], one, sink) for source, sink in problem.ends(active)])
 
 
 @constrain.register

@@ -120,28 +120,39 @@ class Graph:
         side[list(sources)] = True
         if not side.any():
             return side
-        source = int(side.argmax())
-        merged = np.where(side, source, np.arange(self.size))
+        source, (pattern, rows, slots) = self.size, self._flow_pattern
         tail, head, edge = self.arcs
-        tail, head = merged[tail], merged[head]
-        capacity = np.where(tail == head, 0, (self.costs if weights is None else weights)[edge])
-        spare = csr_array((capacity, (tail, head)), shape=(self.size,) * 2)
-        sent, slack = 0.0, float(capacity[tail == source].sum())
-        reached = side.copy()
+        capacity = (self.costs if weights is None else weights)[edge]
+        spare = np.bincount(slots, capacity, len(rows)).astype(float)
+        spare[(rows == source) & np.append(side, False)[pattern.indices]] = np.inf
+        sent, slack = 0.0, float(capacity[side[tail] & ~side[head]].sum())
         while slack > 1e-13 * sent:
             scale = 2.0 ** min(1000, 27 - math.ceil(math.log2(slack)))
-            whole = spare.copy()
-            whole.data = np.floor(np.minimum(spare.data, 2 * slack) * scale).astype(np.int32)
+            whole = copy.copy(pattern)
+            whole.data = np.floor(np.minimum(spare, 2 * slack) * scale).astype(np.int32)
             flow = maximum_flow(whole, source, sink)
-            reached[:] = False
-            reached[breadth_first_order(whole - flow.flow > 0, source, return_predecessors=False)] = True
-            spare = (spare - flow.flow.astype(float) / scale).tocsr()
-            sent += flow.flow_value / scale
-            rows = np.repeat(reached, np.diff(spare.indptr))
-            before, slack = slack, float(spare.data[rows & ~reached[spare.indices]].sum())
+            # scipy follows every stored arc, so the full ones are bent back into loops.
+            whole.indices = np.where(whole.data > flow.flow.data, pattern.indices, rows)
+            whole.data = spare
+            reached = np.zeros(self.size + 1, dtype=bool)
+            reached[breadth_first_order(whole, source, return_predecessors=False)] = True
+            spare, sent, side = spare - flow.flow.data / scale, sent + flow.flow_value / scale, reached[:-1]
+            before, slack = slack, float(spare[reached[rows] & ~reached[pattern.indices]].sum())
             if slack >= before:
                 break
-        return reached | side
+        return side
+
+    @cached_property
+    def _flow_pattern(self) -> tuple[csr_array, NDArray[np.int32], Ints]:
+        """Every arc and its reverse, with one more node that leads to all: the matrix, each entry's row, and each
+        arc's entry. scipy returns a flow on the very entries of such a matrix."""
+        tail, head, _ = self.arcs
+        width, nodes = self.size + 1, np.arange(self.size)
+        keys = np.r_[tail * width + head, head * width + tail, self.size * width + nodes, nodes * width + self.size]
+        entries, slots = np.unique(keys, return_inverse=True)
+        rows, columns = (each.astype(np.int32) for each in np.divmod(entries, width))
+        starts = np.searchsorted(rows, np.arange(width + 1)).astype(np.int32)
+        return csr_array((np.ones(len(rows)), columns, starts), shape=(width, width)), rows, slots[: len(tail)]
 
 
 @dataclass(frozen=True)

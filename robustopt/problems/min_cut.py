@@ -28,6 +28,10 @@ class MinCut(TerminalProblem):
     def root_node(self) -> int:
         return self.node(self.root, "root")
 
+    def ends(self, active: Iterable[int]) -> list[tuple[int, int]]:
+        """The pairs of nodes between which these demands want no path."""
+        return [(self.terminals[demand], self.root_node) for demand in sorted(active)]
+
     def unserved(self, owned: Collection[int], active: Iterable[int]) -> list[int]:
         attached = self.graph.reaching(self.root_node, owned)
         return [demand for demand in sorted(active) if self.terminals[demand] in attached]

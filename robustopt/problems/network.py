@@ -1,6 +1,6 @@
 """What the cut and Steiner problems share: named nodes, and edges as the items."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -69,3 +69,7 @@ class PairProblem(NetworkProblem):
     def pairs(self) -> tuple[tuple[int, int], ...]:
         """For each demand, its two nodes."""
         return tuple((self.node(s, "demand end"), self.node(t, "demand end")) for s, t in self.demands)
+
+    def ends(self, active: Iterable[int]) -> list[tuple[int, int]]:
+        """The pairs of nodes that these demands want joined, or separated."""
+        return [self.pairs[demand] for demand in sorted(active)]

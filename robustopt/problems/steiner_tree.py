@@ -47,6 +47,11 @@ class SteinerTree(TerminalProblem):
         first: dict[int, int] = {}
         return {demand: first.setdefault(self.anchors[demand], self.terminals[demand]) for demand in sorted(active)}
 
+    def ends(self, active: Iterable[int]) -> list[tuple[int, int]]:
+        """The pairs of distinct nodes to join for these demands, each with its target first."""
+        pairs = ((target, self.terminals[demand]) for demand, target in self.targets(active).items())
+        return [(target, node) for target, node in pairs if target != node]
+
     def unserved(self, owned: Collection[int], active: Iterable[int]) -> list[int]:
         label = self.graph.components(owned)
         return [d for d, target in self.targets(active).items() if label[self.terminals[d]] != label[target]]

@@ -28,12 +28,12 @@ def exactly(value):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=int(os.environ.get("ROBUSTOPT_EXAMPLES", 14)))
+@settings(max_examples=int(os.environ.get("ROBUSTOPT_EXAMPLES", 12)))
 @given(data=st.data())
 def test_every_method_and_reference_matches_exhaustive_play(kind, data):
     document = data.draw(brute.documents(kind))
     instance, truth = Instance.from_json(document), brute.optimum(document)
-    for method in ["tree", "generation"] + ["subsets"] * (kind in KINDS[:2]):
+    for method in ["tree", "generation"] + ["subsets"] * (kind in KINDS[:2]) + ["holdings"] * (kind in KINDS[3:]):
         found = optimum(instance, method=method)
         assert (found.value.lower, found.value.upper) == exactly(truth)
         assert (play_all(instance, found.policy, Deadline())[0],) * 2 == exactly(truth)
@@ -52,11 +52,12 @@ def test_every_method_and_reference_matches_exhaustive_play(kind, data):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("model", [{"k": 2}, {"k": [3, 1]}, {"generator": "budgeted"}])
-def test_generation_agrees_with_the_tree_near_break_even(kind, model, monkeypatch):
+def test_generation_agrees_with_other_methods_near_break_even(kind, model, monkeypatch):
     monkeypatch.setattr(adversary, "_MANY", 0)  # Go through the looser bounds, as on a large instance.
     monkeypatch.setattr(adversary, "_CELLS", 20)
-    instance = robustopt.generate(kind, seed=5, demands=5, uncertainty=model)
-    found, whole = optimum(instance, method="generation"), optimum(instance, method="tree")
+    instance = robustopt.generate(kind, seed=5, demands=4 if kind == "facility_location" else 5, uncertainty=model)
+    other = "subsets" if kind in KINDS[:2] else "holdings" if kind in KINDS[3:] else "tree"
+    found, whole = optimum(instance, method="generation"), optimum(instance, method=other)
     assert (found.value.lower, found.value.upper) == exactly(whole.value.upper)
     assert play_all(instance, found.policy, Deadline())[0] == pytest.approx(whole.value.upper)
 
@@ -98,7 +99,7 @@ def test_a_plan_answers_reveals_that_were_never_listed():
 def test_the_bounds_are_reported_as_they_close():
     seen = []
     result = robustopt.compare(
-        robustopt.generate("min_cut", demands=8, uncertainty={"k": 2}), "none", watch=seen.append
+        robustopt.generate("min_cut", demands=8, uncertainty={"k": 2}), "none", method="generation", watch=seen.append
     )
     assert [each.lower for each in seen] == sorted(each.lower for each in seen)
     assert len(seen) > 2

@@ -150,7 +150,7 @@ class BranchAndCut:
             self._examined.add(chosen.tobytes())
             return [_Node(bound, node.lower, node.upper)]
         children = self._branch(node, point, bound)
-        if self._diving <= TUNE["heur"] * self._clock.elapsed:
+        if not self._stage.stage and self._diving <= TUNE["heur"] * self._clock.elapsed:
             clock = Deadline()
             self._dive(node, point, deadline.share(0.3))
             self._diving += clock.elapsed

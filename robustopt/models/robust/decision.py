@@ -8,7 +8,7 @@ import numpy as np
 
 from robustopt.deadline import Deadline
 from robustopt.models.robust.adversary import LastReveal
-from robustopt.models.robust.branching import TUNE, BranchAndCut
+from robustopt.models.robust.branching import BranchAndCut
 from robustopt.models.robust.game import EPS, NUDGE, Answer, Cut, Game, Plan, Stage
 from robustopt.models.robust.master import Master
 from robustopt.models.robust.recourse import Recourse
@@ -18,6 +18,8 @@ from robustopt.problems.covering import Demands
 from robustopt.problems.graph import Floats
 
 _RELAX_ROUNDS = 4
+_FEW = 30
+_FRESH_SHARE = 0.2
 _MAX_PLANS = 200_000
 
 
@@ -30,6 +32,7 @@ class Decision:
         self._last = Recourse(game, stage + 1) if stage + 1 == game.adversary.stages else None
         self._next: Stage = self._last or Decision(game, stage + 1)
         self._at_once = Recourse(game, stage)
+        self._listed: dict[Demands, list[Demands]] = {}
         self._points: dict[Demands, Floats] = {}
 
     def relax(self, owned: Floats, active: Demands, deadline: Deadline) -> Cut:
@@ -66,9 +69,13 @@ class Decision:
 
         def guesses() -> Iterator[Demands]:
             """A new reveal takes ten times as long as a known one, which restarts from its last basis."""
-            if explore or not found or game.rng.random() < TUNE["fresh"]:
-                fresh = fresh_reveals(game, self.stage + 1, active, owned, known[:6])
-                yield from itertools.islice(fresh, 2 * tries)
+            if found and not explore and game.rng.random() > _FRESH_SHARE:
+                return
+            if few := self._few(active):
+                unknown = [reveal for reveal in few if reveal not in tried]
+                yield from sorted(unknown, key=lambda reveal: (-self._ceiling(reveal, owned), game.rng.random()))
+            else:
+                yield from itertools.islice(fresh_reveals(game, self.stage + 1, active, owned, known[:6]), 2 * tries)
 
         candidates = itertools.chain(
             itertools.islice(worthwhile, tries // 2 if explore else tries - max(1, tries // 4)), guesses()
@@ -127,6 +134,14 @@ class Decision:
             if lower >= cutoff - EPS or deadline.expired or len(plans) > _MAX_PLANS:
                 return Answer(lower)
         return Answer(lower, upper, Plan(after=lambda reveal: plans[standing_for(reveal)]))
+
+    def _few(self, active: Demands) -> list[Demands]:
+        """All the reveals, if listing them is quicker than guessing; else none."""
+        if active not in self._listed:
+            reveals = self.game.adversary.reveals(self.game.problem, self.stage + 1, active)
+            listed = list(itertools.islice(reveals, _FEW + 1))
+            self._listed[active] = listed if len(listed) <= _FEW else []
+        return self._listed[active]
 
     def _ceiling(self, reveal: Demands, owned: Floats) -> float:
         """What the reveal's relaxation costs at most, going by its last solution."""

@@ -9,11 +9,13 @@ from robustopt.models.catalog import Search, method
 from robustopt.models.robust import bounds
 from robustopt.models.robust.counterpart import counterpart
 from robustopt.models.robust.generation import generate_scenarios, generation_fits
+from robustopt.models.robust.holdings import holdings_fit, solve_holdings
 from robustopt.models.robust.progress import Progress
 from robustopt.models.robust.subsets import solve_subsets, subsets_fit
 from robustopt.models.robust.tree import solve_tree, tree_fits
 from robustopt.playout import RobustInstance, plan_details, purchases
 from robustopt.policy import Policy, State
+from robustopt.problems.network import NetworkProblem
 from robustopt.problems.set_system import SetSystem
 from robustopt.results import Optimum
 from robustopt.uncertainty.k_robust import KRobust
@@ -26,9 +28,11 @@ _HUGE_TREE = 10**7
 
 def automatic(progress: Progress, deadline: Deadline) -> None:
     instance = progress.instance
-    # For two stages scenario generation is about as quick; for more, the subsets win whenever they fit.
+    # For two stages scenario generation soon overtakes the dynamic programs; for more, they keep their lead longer.
     if subsets_fit(instance, min(deadline.remaining / 2, 0.2 if instance.uncertainty.stages == 1 else 30)):
         solve_subsets(progress, deadline)
+    elif holdings_fit(instance, min(deadline.remaining / 2, 0.1 if instance.uncertainty.stages == 1 else 1)):
+        solve_holdings(progress, deadline)
     elif not generation_fits(instance):
         whole_tree(progress, deadline)
     else:
@@ -79,11 +83,13 @@ def cheap_bounds(progress: Progress, deadline: Deadline) -> None:
 
 def close(progress: Progress, deadline: Deadline, improve: Improve = automatic) -> Progress:
     """Start from the plain policies, and improve the bounds as far as time allows."""
-    bounds.start(progress, deadline.share(0.2))
+    # A dynamic program that ends in an instant has no use for the best way to buy everything.
+    instant = improve is automatic and (subsets_fit(progress.instance, 0.02) or holdings_fit(progress.instance, 0.02))
+    bounds.start(progress, deadline.share(0 if instant else 0.2))
     while not progress.closed:
         upper, lower = progress.upper, progress.lower
         improve(progress, deadline)
-        if progress.upper > upper / 64 or progress.method == "subsets":
+        if progress.upper > upper / 64 or progress.method in ("subsets", "holdings"):
             break
         progress.lower = lower  # The solver's scale was set by a far dearer policy, so its bound is not trusted.
     return progress
@@ -104,6 +110,10 @@ def _needs_subsets(instance: RobustInstance) -> str | None:
     return None if subsets_fit(instance, 1e9) else "needs at most about 22 demands"
 
 
+def _needs_holdings(instance: RobustInstance) -> str | None:
+    return None if holdings_fit(instance, 60) else "needs at most about 16 edges"
+
+
 @method("auto", "robust")
 def auto(instance: RobustInstance, search: Search) -> Optimum:
     return _optimum(instance, search, automatic)
@@ -122,6 +132,11 @@ def generation(instance: RobustInstance, search: Search) -> Optimum:
 @method("subsets", "robust", SetSystem, needs=[_needs_subsets])
 def subsets(instance: RobustInstance, search: Search) -> Optimum:
     return _optimum(instance, search, solve_subsets)
+
+
+@method("holdings", "robust", NetworkProblem, needs=[_needs_holdings])
+def holdings(instance: RobustInstance, search: Search) -> Optimum:
+    return _optimum(instance, search, solve_holdings)
 
 
 @method("bounds", "robust")

@@ -124,7 +124,7 @@ def _steiner_forest(problem: SteinerForest) -> Router:
 
 @router.register
 def _min_cut(problem: MinCut) -> Router:
-    return _CutRouter(problem, problem.graph, [(node, problem.root_node) for node in problem.terminals])
+    return _CutRouter(problem, problem.graph, problem.ends(problem.all_demands))
 
 
 @router.register
@@ -136,7 +136,7 @@ class _CutRouter:
     """A maximum flow for every demand would take far longer than the scenario did, so cuts are remembered instead."""
 
     def __init__(self, problem: CoveringProblem, graph: Graph, pairs: Sequence[tuple[int, int]]) -> None:
-        self._graph, self._pairs, self._turn = graph, pairs, 0
+        self._graph, self._pairs, self._turn, self._calls = graph, pairs, 0, 0
         self._reverse = Graph(graph.size, [(v, u) for u, v in graph.ends], graph.costs, directed=graph.directed)
         self._cuts: list[list[Items]] = [[single] * _KEPT_CUTS for single in problem.singles]
         self._matrix = np.zeros((len(pairs), _KEPT_CUTS, len(graph.ends)))
@@ -152,10 +152,12 @@ class _CutRouter:
             near[list(self._reverse.reaching(source, have))] = far[list(self._graph.reaching(sink, have))] = True
             self._store(demand, frozenset(edge[near[tail] & ~near[head]].tolist()))
             self._store(demand, frozenset(edge[~far[tail] & far[head]].tolist()))
-        self._turn = (self._turn + 1) % len(self._pairs)
-        source, sink = self._pairs[self._turn]
-        whole = np.floor(weights * (2.0**20 / max(1e-300, weights.sum())))  # One round of flow; any cut will do.
-        self._store(self._turn, self._graph.min_cut([source], sink, whole))
+        self._calls += 1
+        if scenario or self._calls % 3 == 0:
+            self._turn = (self._turn + 1) % len(self._pairs)
+            source, sink = self._pairs[self._turn]
+            whole = np.floor(weights * (2.0**20 / max(1e-200, weights.sum())))  # One round of flow; any cut will do.
+            self._store(self._turn, self._graph.min_cut([source], sink, whole))
         return [cuts[best] for cuts, best in zip(self._cuts, (self._matrix @ weights).argmin(axis=1), strict=True)]
 
     def _store(self, demand: int, cut: Items) -> None:

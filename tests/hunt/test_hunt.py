@@ -1,0 +1,87 @@
+import json
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import robustopt
+from robustopt.approx.catalog import ALGORITHMS
+from robustopt.deadline import Deadline
+from robustopt.hunt.mutate import mutate
+from robustopt.hunt.shrink import shrink
+from robustopt.hunt.validate import claim_ids
+from robustopt.problems.base import PROBLEMS
+
+
+def test_every_claim_applies_to_its_own_cases_and_none_is_violated():
+    tallies = robustopt.validate(instances=1)
+    assert [tally.id for tally in tallies if not tally.sound] == []
+
+
+def test_every_id_of_the_claims_table_is_a_claim(shared):
+    rows = [
+        line.split("|")[1].strip() for line in (shared / "CLAIMS.md").read_text().splitlines() if line.startswith("| ")
+    ]
+    assert set(rows) - {"Id"} <= set(claim_ids())
+
+
+def test_groups_of_claims_match_whole_parts_only():
+    assert claim_ids(["v-3.1"]) == ["V-3.1"]
+    assert "V-3.13" in claim_ids(["V-3"])
+    with pytest.raises(robustopt.InputError, match=r"GNR-3\.4"):
+        claim_ids(["GNR-3.44"])
+
+
+def test_a_violation_is_shrunk_saved_and_shown_by_its_command(cli, tmp_path, monkeypatch):
+    def star(_setting):
+        return lambda distances: [(int(distances[v, :v].argmax()), v) for v in range(1, len(distances))]
+
+    broken = [replace(each, run=star) if each.name == "sequence_freeze" else each for each in ALGORITHMS]
+    monkeypatch.setattr(ALGORITHMS, "_entries", broken)
+    done = cli("validate", "V-3.16", "--instances", 2, "--output", tmp_path, "--json")
+    (claim,) = json.loads(done.out)["claims"]
+    (witness,) = claim["witnesses"]
+    assert (done.status, witness["verdict"]) == (1, "violated")
+    assert robustopt.load(witness["file"]).facts()["points"] <= 5
+    assert cli(*shlex.split(witness["command"])[1:]).status == 1
+
+
+def test_validation_does_not_depend_on_the_workers():
+    tables = [[t.to_json() for t in robustopt.validate(["V-3.13", "V-3.4"], instances=2, workers=n)] for n in (1, 2)]
+    assert tables[0] == tables[1]
+
+
+@pytest.mark.parametrize("problem", [each.name for each in PROBLEMS])
+def test_mutation_gives_a_different_instance_of_no_greater_size(problem):
+    instance, rng = robustopt.generate(problem), np.random.default_rng(0)
+    for _ in range(8):
+        changed = mutate(instance, rng, 10**6)
+        assert changed != instance
+        assert all(changed.facts().get(key, 0) <= instance.facts().get(key, 0) for key in ("demands", "points", "jobs"))
+        instance = changed
+
+
+def test_shrinking_keeps_only_what_is_needed():
+    instance = robustopt.generate("set_cover", uncertainty={"generator": "budgeted"})
+    small = shrink(instance, lambda each: "e3" in each.problem.demands, Deadline())
+    assert (small.problem.demands, [each.covers for each in small.problem.sets]) == (("e3",), [("e3",)])
+
+
+def test_search_approaches_the_known_worst_case_of_least_loaded(cli, tmp_path):
+    # Graham's bound on three machines is 5/3, and it is tight.
+    flags = "--set", "machines=3", "--size", 7, "--evaluations", 2500, "--time-limit", 600
+    found = json.loads(cli("search", "least_loaded", *flags, "--output", tmp_path / "worst.json", "--json").out)
+    assert found["best_random"] < 1.6 <= found["score"] <= 5 / 3 + 1e-9
+    again = json.loads(cli(*shlex.split(found["command"])[1:], "--json").out)
+    assert again["algorithms"][0]["ratio"]["lower"] == pytest.approx(found["score"])
+
+
+def test_search_stops_at_an_instance_on_which_the_algorithm_fails():
+    worst = robustopt.search(lambda instance: lambda state: [], problem="set_cover", evaluations=50)
+    assert (worst.result.status, worst.evaluations, len(worst.instance.problem.demands)) == ("failed", 1, 1)
+
+
+@pytest.mark.parametrize("algorithm", sorted({each.name for each in ALGORITHMS}))
+def test_every_built_in_algorithm_conforms(algorithm):
+    assert robustopt.check(algorithm, instances=1).faults == ()
