@@ -1,0 +1,9 @@
+generator: scheduling
+seed: 0
+jobs: 10
+machines: 3
+objective: makespan
+p: 2.0
+sizes: uniform
+departures: 0.0
+migration: 1.0

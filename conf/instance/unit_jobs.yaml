@@ -1,0 +1,4 @@
+generator: unit_jobs
+seed: 0
+machines: 4
+migration: null

@@ -1,0 +1,1 @@
+"""Scheduling with bounded migration: Chapter 1 of "The Power of Recourse in Online Optimization"."""

@@ -1,0 +1,22 @@
+"""The P||Cmax benchmark files of França et al. and Frangioni et al."""
+
+import re
+
+from robustopt.instances.formats.catalog import file_format
+from robustopt.instances.formats.tokens import Tokens
+from robustopt.instances.reading import ReadOptions
+from robustopt.problems.scheduling import MAX_MACHINES, Scheduling
+
+_START = re.compile(r"\s*\d+[ \t]*\n\s*\d+[ \t]*(\n|$)")
+"""The other numeric formats have both of their counts on the first line."""
+
+
+@file_format("pcmax", lambda text: bool(_START.match(text)))
+def read_pcmax(text: str, _options: ReadOptions) -> Scheduling:
+    """P||Cmax: the number of machines, the number of jobs, and their times. The jobs arrive in that order."""
+    tokens = Tokens(text)
+    machines = tokens.integer("the number of machines", 1, MAX_MACHINES)
+    sizes = tokens.numbers(tokens.integer("the number of jobs", 1), "a processing time")
+    tokens.finish()
+    events = [{"arrive": job, "size": size} for job, size in enumerate(sizes, 1)]
+    return Scheduling(machines=machines, objective="makespan", events=events)
