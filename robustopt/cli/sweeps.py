@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from robustopt.cli.progress import bar
@@ -18,7 +18,8 @@ _PAUSE = 10.0
 def job_progress() -> Iterator[Progress]:
     """A bar that appears once the number of jobs is known."""
     with ExitStack() as stack:
-        bars, printed = [], (time.monotonic(), 0)
+        bars: list[Callable[..., None]] = []
+        printed = time.monotonic(), 0
 
         def show(done: int, total: int) -> None:
             nonlocal printed

@@ -50,15 +50,16 @@ class Planner:
         method = METHODS.pick(options.method, (each for each in METHODS if each.scope.covers(instance)))
         if obstacle := method.scope.obstacle(instance):
             raise InputError(f"method {method.name!r} {obstacle}")
-        with using(options.solver):
-            references = [each.run for each in REFERENCES if each.scope.covers(instance)]
-        parts = type(instance.problem), type(instance.uncertainty or instance.problem), method.run, *references
-        code = code_version(*parts)
-        shared = RECORD_FORMAT, subject.digest, code, options.solver
-        optimum = digest([*shared, options.method, options.plans])
+        with using(options.solver):  # Refuses a solver that is not installed.
+            references = wanted_references(instance, options)
+        classes = type(instance.problem), type(instance.uncertainty or instance.problem)
+        shared = RECORD_FORMAT, subject.digest, options.solver
+        code = code_version(*classes, method.run)
+        optimum = digest([*shared, code, options.method, options.plans])
         tasks = [Task(kind="optimum", name="optimum", key=optimum, code=code)]
-        for name in wanted_references(instance, options):
-            tasks.append(Task(kind="reference", name=name, key=digest([*shared, name]), code=code))
+        for name in references:
+            code = code_version(*classes, *(each.run for each in REFERENCES if each.name == name))
+            tasks.append(Task(kind="reference", name=name, key=digest([*shared, code, name]), code=code))
         context = optimum, options.seed, float(options.referee_seconds)
         tasks += (_task(choice, each, instance, context) for choice, each in make_algorithms(config, instance))
         return Job(
@@ -77,6 +78,11 @@ def plan(configs: Iterable[Config]) -> list[Job]:
     taken = {name for job in jobs for task in job.tasks for name in task.params}
     for name in sorted({name for job in jobs for name in job.config["params"]} - taken):
         raise unknown("algorithm parameter", name, taken)
+    codes: dict[tuple[str, str], str] = {}
+    for job in jobs:
+        for task in job.tasks:
+            if task.kind == "algorithm" and codes.setdefault((job.instance, task.name), task.code) != task.code:
+                raise InputError(f"two algorithms are called {task.name!r}, and a report could not tell them apart")
     return jobs
 
 

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from importlib.metadata import entry_points
 from typing import Any
 
 from robustopt.approx.catalog import Algorithm
@@ -12,10 +13,11 @@ from robustopt.instances.generators.catalog import GENERATORS, UNCERTAINTY_GENER
 from robustopt.instances.instance import AnyInstance
 from robustopt.instances.load import load
 from robustopt.instances.reading import ReadOptions
-from robustopt.plugins import AlgorithmChoice, locate
+from robustopt.plugins import PLUGIN_GROUP, AlgorithmChoice, import_file, locate
 from robustopt.problems.covering import CoveringProblem
 from robustopt.results import Json
 from robustopt.sweep.config import Choice, Config
+from robustopt.sweep.versions import own_module, source_files
 from robustopt.uncertainty.k_robust import KRobust
 
 
@@ -58,7 +60,22 @@ def make_algorithms(config: Config, instance: AnyInstance) -> list[tuple[Choice,
         (each.name if choice == "all" else choice, each)
         for choice in config.algorithms
         for each in _with_own_params(choice, choose_algorithms(instance, [_located(choice)], options))
+        if choice != "all" or _is_plugged_in(each, config.plugins)
     ]
+
+
+def _is_plugged_in(algorithm: Algorithm, plugins: tuple[str, ...]) -> bool:
+    """Whether a fresh worker knows it too. Naming one algorithm of a file registers the others, but only here."""
+    if (module := own_module(algorithm.run)) is None:
+        return True
+    files = source_files(module)
+    return bool(files) and any(files <= source_files(each) for each in _plugin_modules(plugins))
+
+
+@functools.cache
+def _plugin_modules(plugins: tuple[str, ...]) -> list[str]:
+    named = [import_file(each).__name__ if each.endswith(".py") else each for each in plugins]
+    return named + [entry.module for entry in entry_points(group=PLUGIN_GROUP)]
 
 
 def _with_own_params(choice: Choice, algorithms: list[Algorithm]) -> list[Algorithm]:
@@ -96,7 +113,7 @@ def _read(settings: Json, seed: int) -> AnyInstance:
 def _adjusted(instance: AnyInstance, given: Json) -> AnyInstance:
     """What is not overridden of the instance's own uncertainty is kept, as far as it fits."""
     own = instance.uncertainty
-    kept = {"k": own.k} if isinstance(own, KRobust) else {}
+    kept: Json = {"k": own.k} if isinstance(own, KRobust) else {}
     if "k" in given or kept:
         settings = kept | given
         prices = getattr(own, "inflation", None)

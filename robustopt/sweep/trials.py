@@ -49,7 +49,7 @@ class _Draft:
         for task in job.tasks:
             record = records.get(task.key)
             failure = None if is_current(job, task, records) else store.read(job, task, failed=True)
-            place = json.dumps([task.name, task.choice, task.params, task.choice and job.config["seed"]])
+            place = json.dumps([task.kind, task.name, task.params, task.choice and job.config["seed"]])
             if not (record or failure):
                 self.missing.add(place)
                 continue

@@ -24,7 +24,7 @@ def package_versions() -> dict[str, str]:
 
 def code_version(*things: Any) -> str:
     """Of robustopt and HiGHS, and of those among these functions and classes that are a user's own."""
-    own = sorted(set(filter(None, map(_own_version, things))))
+    own = sorted({module_version(name) for name in map(own_module, things) if name})
     return hashlib.sha256(" ".join([_our_version(), *own]).encode()).hexdigest()[:16]
 
 
@@ -34,21 +34,27 @@ def _our_version() -> str:
     return _digest(files) + package_versions()["highspy"]
 
 
-def _own_version(thing: Any) -> str | None:
+def own_module(thing: Any) -> str | None:
+    """The module of a function or class, if that is not part of robustopt."""
     while isinstance(thing, functools.partial):
         thing = thing.func
-    name = getattr(inspect.unwrap(thing), "__module__", None) or type(thing).__module__
-    return None if name.partition(".")[0] == "robustopt" else module_version(name)
+    name: str = getattr(inspect.unwrap(thing), "__module__", None) or type(thing).__module__
+    return None if name.partition(".")[0] == "robustopt" else name
 
 
 @functools.cache
-def module_version(name: str) -> str | None:
-    """Of the module's whole package or, for a lone file, of it and the neighbours that it imports."""
+def module_version(name: str) -> str:
+    return _digest(source_files(name))
+
+
+@functools.cache
+def source_files(name: str) -> frozenset[Path]:
+    """The module's whole package or, for a lone file, it and the neighbours that it imports."""
     top = sys.modules.get(name.partition(".")[0])
-    if hasattr(top, "__path__"):
-        return _digest(file for folder in getattr(top, "__path__", ()) for file in Path(folder).rglob("*.py"))
+    if folders := getattr(top, "__path__", None):
+        return frozenset(file for folder in folders for file in Path(folder).rglob("*.py"))
     file = getattr(top, "__file__", None)
-    return _digest(_with_neighbours(Path(file))) if file else None
+    return frozenset(_with_neighbours(Path(file)) if file and Path(file).is_file() else ())
 
 
 def _with_neighbours(file: Path) -> set[Path]:

@@ -3,6 +3,8 @@ import shlex
 
 import pytest
 
+from robustopt.approx.catalog import ALGORITHMS
+from robustopt.errors import InputError
 from robustopt.sweep.config import command_for, override_text
 from robustopt.sweep.grid import CONF, Grid, experiments
 from robustopt.sweep.plan import Planner, plan
@@ -158,3 +160,23 @@ def test_a_trials_command_makes_the_same_jobs(file):
     overrides = ["instance=file", f"instance.path={file}", "uncertainty.k=[2,1]", "params.epsilon=0.1,0.2", "seed=4"]
     jobs = plan(Grid([*overrides, "solver.time_limit=5", "references=max_min"]))
     assert plan(Grid(shlex.split(command_for([job.config for job in jobs]))[2:])) == jobs
+
+
+def test_all_means_the_same_whatever_was_imported_before(tmp_path, monkeypatch):
+    monkeypatch.setattr(ALGORITHMS, "_entries", list(ALGORITHMS))
+    (tmp_path / "pair.py").write_text(
+        "from robustopt.approx.catalog import algorithm\n"
+        "@algorithm('named', 'robust')\ndef named(instance): ...\n"
+        "@algorithm('beside_it', 'robust')\ndef beside_it(instance): ...\n"
+    )
+    overrides = "instance=set_cover", f"algorithms=[all,{tmp_path}/pair.py:named]"
+    first = keys(*overrides)
+    assert list(keys(*overrides)) == list(first) and "beside_it" not in first
+    assert "beside_it" in keys(*overrides, f"plugins={tmp_path}/pair.py")
+
+
+def test_namesakes_from_two_files_are_refused(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.py").write_text(f"def rule(instance): return {name!r}")
+    with pytest.raises(InputError, match="two algorithms are called 'rule'"):
+        keys("instance=set_cover", f"algorithms={tmp_path}/a.py:rule,{tmp_path}/b.py:rule")
