@@ -27,7 +27,8 @@ def _trim_links(problem: FacilityLocation, items: Items, active: Collection[int]
     kept: set[int] = set()
     for client in problem.unserved(owned, active):
         usable = [(f, link) for f, link in problem.options[client] if link in have and f in have]
-        kept.update(min(usable, key=lambda option: (option[1] not in owned) * problem.costs[option[1]]))
+        nearest = min(usable, key=lambda option: (option[1] not in owned) * problem.costs[option[1]])
+        kept.update(nearest)
     return frozenset(kept - owned)
 
 
