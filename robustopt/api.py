@@ -21,6 +21,7 @@ from robustopt.problems.matroid import MatroidProblem
 from robustopt.problems.max_tsp import MaxHam, MaxTsp
 from robustopt.problems.min_cut import MinCut
 from robustopt.problems.multicut import Multicut
+from robustopt.problems.scheduling import Scheduling
 from robustopt.problems.set_cover import SetCover
 from robustopt.problems.spanning_tree import SpanningTree
 from robustopt.problems.steiner_forest import SteinerForest
@@ -58,6 +59,7 @@ __all__ = [
     "RobustoptError",
     "Sampler",
     "ScenarioTree",
+    "Scheduling",
     "SetCover",
     "Situation",
     "SpanningTree",

@@ -18,7 +18,7 @@ from robustopt.hunt.probe import probe
 from robustopt.hunt.shrink import shrink
 from robustopt.hunt.starts import Source, sources
 from robustopt.instances.instance import AnyInstance
-from robustopt.interval import at_most
+from robustopt.interval import Interval, at_most
 from robustopt.options import Options, derive_seed
 from robustopt.plugins import AlgorithmChoice
 from robustopt.results import AlgorithmResult
@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 _POPULATION = 6
 _RANDOM_SHARE = 0.15
 _SHRINK_SHARE = 0.1
+_SHRINK_EVALUATIONS = 150
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class Worst:
     evaluations: int
     best_random: float
     """The best score among the random instances that it started from."""
+    ratios: tuple[Interval, ...]
+    """The ratio on each instance tried, shrinking aside."""
 
 
 def search(
@@ -78,12 +81,13 @@ def search(
     best, best_random = _evolve(
         source, score, deadline.share(1 - _SHRINK_SHARE), evaluations or math.inf, evolve, watch
     )
-    spent, (top, instance) = score.count, best
+    spent, ratios, (top, instance) = score.count, tuple(score.ratios), best
     if top == -math.inf:
         raise InputError(f"{chosen.name} could not be judged on any of {spent} instances: {score.last_reason}")
     if evolve:
-        instance = shrink(instance, lambda smaller: at_most(top, score(smaller)), deadline)
-    return Worst(instance, score(instance), probe(instance, chosen, options), spent, best_random)
+        limit = spent + max(_SHRINK_EVALUATIONS, spent // 2)
+        instance = shrink(instance, lambda smaller: score.count < limit and at_most(top, score(smaller)), deadline)
+    return Worst(instance, score(instance), probe(instance, chosen, options), spent, best_random, ratios)
 
 
 class _Score:
@@ -92,6 +96,7 @@ class _Score:
     def __init__(self, algorithm: Algorithm, options: Options, claim: str | None) -> None:
         self.algorithm, self.options, self.claim = algorithm, options, claim
         self.count = 0
+        self.ratios: list[Interval] = []
         self.last_reason: str | None = None
 
     def __call__(self, instance: AnyInstance) -> float:
@@ -105,6 +110,7 @@ class _Score:
         if row.ratio is None:
             self.last_reason = row.reason
             return math.inf if row.status == "failed" else -math.inf
+        self.ratios.append(row.ratio)
         if not self.claim:
             return row.ratio.lower
         verdict = row.claims[0]

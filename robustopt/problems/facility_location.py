@@ -37,9 +37,14 @@ class FacilityLocation(CoveringProblem):
     def item_costs(self) -> Sequence[float]:
         return [*self.facilities.values(), *(cost for _, _, cost in self.links)]
 
+    @cached_property
+    def _link_ends(self) -> dict[int, tuple[int, int]]:
+        """For each link to a demand, its facility and that demand."""
+        return {link: (f, demand) for demand, options in enumerate(self.options) for f, link in options}
+
     def unserved(self, owned: Collection[int], active: Iterable[int]) -> list[int]:
-        have = set(owned)
-        return [d for d in sorted(active) if not any(link in have and f in have for f, link in self.options[d])]
+        have, ends = set(owned), self._link_ends
+        return sorted(set(active).difference(ends[item][1] for item in have if item in ends and ends[item][0] in have))
 
     def cheapest(self, demand: int, owned: Collection[int] = NOTHING) -> Items:
         missing = [[item for item in option if item not in owned] for option in self.options[demand]]

@@ -1,0 +1,91 @@
+"""How far the α of Conjecture 3.29 and Doubling-Tour's ratio can be pushed."""
+
+import robustopt
+from experiments.studies.common import in_parallel, keep, publish
+from robustopt.report.figures.catalog import Plot
+from robustopt.report.style import COLOURS, panels
+from robustopt.report.table import Table
+
+STUDY = "open_questions"
+SIZES = 5, 7, 10, 14, 20
+TRAPS = (3, 4), (4, 8), (5, 16), (6, 32), (7, 56), (8, 84)
+
+
+@robustopt.generator("stretched_graph")
+def stretched_graph(rng, *, points: int = 10) -> robustopt.SpanningTree:
+    """2-metric costs: a random metric, with each distance left as it is or doubled."""
+    matrix = robustopt.generate(
+        "spanning_tree", seed=int(rng.integers(2**31)), points=points, shape="graph"
+    ).problem.matrix
+    doubled = rng.random(matrix.shape) < 0.5
+    return robustopt.SpanningTree(distances=(matrix * (1 + (doubled & doubled.T))).tolist())
+
+
+def alpha(instance: robustopt.Instance) -> float:
+    claims = robustopt.compare(instance, "greedy_swap")["greedy_swap"].claims
+    return next(claim.measured for claim in claims if claim.id == "V-3.29")
+
+
+def push(points: int) -> list:
+    how = {"size": points, "evaluations": 3000, "time_limit": 3600}
+    conjecture = robustopt.search("greedy_swap", generator="stretched_graph", claim="V-3.29", **how)
+    doubling = robustopt.search("doubling_tour", generator="spanning_tree", **how)
+    keep(STUDY, f"alpha-{points}", conjecture.instance, "greedy_swap")
+    keep(STUDY, f"doubling-{points}", doubling.instance, "doubling_tour")
+    return [points, conjecture.score, doubling.score]
+
+
+def stars(leaves: int) -> robustopt.Instance:
+    """Leaves 4 apart, then a centre at 1 from each: the optimum falls from 4(n − 1) to n, on 2-metric costs."""
+    distances = [[0 if u == v else 1 if leaves in (u, v) else 4 for v in range(leaves + 1)] for u in range(leaves + 1)]
+    return robustopt.Instance(robustopt.SpanningTree(distances=distances))
+
+
+def trap(sizes: tuple[int, int]) -> list:
+    instance = robustopt.generate("doubling_trap", phases=sizes[0], spokes=sizes[1])
+    return [*sizes, instance.facts()["points"], robustopt.compare(instance, "doubling_tour")["doubling_tour"].ratio]
+
+
+def main() -> None:
+    searched, traps = in_parallel(push, SIZES), in_parallel(trap, TRAPS)
+    built = [[leaves + 1, alpha(stars(leaves))] for leaves in (4, 9, 19, 49, 199)]
+
+    figure, (left, right) = panels(2, columns=2)
+    left.plot(*zip(*(row[:2] for row in searched), strict=True), "o-", color=COLOURS[0], label="found by search")
+    left.plot(*zip(*built, strict=True), "s-", color=COLOURS[1], label="a star whose centre comes last")
+    left.set(xscale="log", xlabel="points", ylabel="α", title="Conjecture 3.29")
+    right.plot(SIZES, [row[2] for row in searched], "o-", color=COLOURS[0], label="found by search")
+    right.plot(
+        [row[2] for row in traps], [row[3].lower for row in traps], "s-", color=COLOURS[1], label="doubling_trap"
+    )
+    right.axhline(14, color="black", linestyle="--", label="Theorem 3.26")
+    right.set(xscale="log", xlabel="points", ylabel="ratio", title="Doubling-Tour")
+    left.legend()
+    right.legend()
+
+    best = max(row[1] for row in [*searched, *built])
+    lead = [
+        'Conjecture 3.29 of the thesis "The Power of Recourse in Online Optimization" says that on 2-metric costs the'
+        " falls of the minimum spanning tree add up to at most a constant α times its present cost.",
+        f"The instances here prove that α is at least {best:.3f}. A search on up to {SIZES[-1]} points reached"
+        f" {max(row[1] for row in searched):.3f}, and a star whose centre comes last tends to 3. None of this refutes"
+        " the conjecture, and instances so small are weak evidence for it.",
+        f"Doubling-Tour's ratio is {traps[-1][3].lower:.3f} on a constructed instance of {traps[-1][2]:,} points,"
+        " which disproves the bound 14 of Theorem 3.26. The search reached only"
+        f" {max(row[2] for row in searched):.3f}: the bad instances are far larger than a search can explore.",
+    ]
+    exhibits = [
+        Plot("Against the number of points", "Each mark is proved by an instance.", figure),
+        Table(
+            "Found by search",
+            ("most points", "α", "ratio of Doubling-Tour"),
+            searched,
+            "The instances are in the folder instances.",
+        ),
+        Table("The family doubling_trap", ("phases", "spokes", "points", "ratio"), traps),
+    ]
+    publish(STUDY, "Conjecture 3.29 and Doubling-Tour, pushed", lead, exhibits)
+
+
+if __name__ == "__main__":
+    main()
