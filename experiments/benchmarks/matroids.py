@@ -14,7 +14,7 @@ def greedy(edges: int, stages: int) -> list[object]:
     """With the referee, but without the optimum. The budgets add up to the number of edges."""
     instance = generate("matroid", elements=edges, stages=stages, budget=edges // stages)
     run = evaluate(instance, ALGORITHMS["robust_greedy"], Options())
-    return [edges, stages, run.details["recourse"]["insertions"], f"{run.seconds:.2f}"]
+    return [edges, stages, int(run.details["recourse"]["insertions"]), f"{run.seconds:.2f}"]
 
 
 def optima(name: str, settings: dict[str, Any], method: str = "auto") -> list[object]:
