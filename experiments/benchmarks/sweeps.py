@@ -55,8 +55,8 @@ def bare_loop(jobs: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a tenth of the jobs, to see that it runs")
-    many, hard = (100, 2) if parser.parse_args().quick else (1000, 40)
+    parser.add_argument("--quick", action="store_true", help="only a few jobs, to see that it runs")
+    many, hard = (20, 2) if parser.parse_args().quick else (1000, 40)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         few, fresh = run(TINY, many // 10, folder / "few"), run(TINY, many, folder / "many")
