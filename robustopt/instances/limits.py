@@ -4,7 +4,7 @@ MAX_BYTES = 256 * 2**20
 """A file's size, after unpacking."""
 MAX_COUNT = 50_000_000
 """Any count that a header declares. Nothing is allocated for it until the data is there."""
-MAX_NODES = 2_000_000
+MAX_NODES = 1_000_000
 """The nodes that a header declares. They take memory even where no edge names them."""
 MAX_DEPTH = 450
 """Levels of nesting. A scenario tree takes two a stage."""

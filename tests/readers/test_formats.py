@@ -21,6 +21,9 @@ OPTIMA = {
     "point_list": 1.5 + 1.5 + 2,
     "distance_matrix": 1.5 + 2,
     "job_list": 6,
+    "pcmax": 6,
+    "swf": 3 + 4,
+    "tsplib": 3 + 4 + 3 + 4,
     "json": 18,
     "yaml": 18,
 }
@@ -36,7 +39,9 @@ def test_rows_and_columns_give_the_same_set_cover(example):
     assert load(example("orlib_scp")) == load(example("orlib_rail"))
 
 
-@pytest.mark.parametrize("name", [name for name in OPTIMA if not name.endswith("_list") and name != "yaml"])
+@pytest.mark.parametrize(
+    "name", [name for name in OPTIMA if not name.endswith("_list") and name not in ("yaml", "swf")]
+)
 def test_a_file_cut_after_any_line_is_never_a_smaller_instance(example, read, name):
     lines = example(name).read_text(encoding="utf-8").splitlines(keepends=True)
     whole = read("".join(lines))
@@ -55,7 +60,8 @@ def test_a_file_cut_after_any_line_is_never_a_smaller_instance(example, read, na
         ("orlib_scp", "2\n3 4\n", "2\n3 5\n", "line 8.*from 1 to 4"),
         ("orlib_rail", "7 3 1 2 3\n", "7 3 1 2 3\n1 1 1\n", "line 6: expected the end"),
         ("steinlib", "Edges 5", "Edges 4", "declares 4 E lines.* has 5"),
-        ("steinlib", "Nodes 4", "Nodes 1000000000", "line 4.*to 2000000"),
+        ("steinlib", "Nodes 4", "Nodes 1000000000", "line 4.*to 1000000"),
+        ("json", "hub", r"hub\ud800", "half of a character"),
         ("steinlib", "T 3", "T 2", "terminal 2 is listed twice"),
         ("steinlib", "T 3", "TP 3 5", "'tp' lines are not supported"),
         ("steinlib", "EOF", "SECTION MaximumDegrees\nMD 2\nEND", "maximumdegrees section is not supported"),

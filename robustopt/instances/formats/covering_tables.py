@@ -39,8 +39,6 @@ _SET_COSTS = ("cost", "price", "weight")
 
 
 def _end_columns(cells: list[str]) -> tuple[int, int] | None:
-    if not 2 <= len(cells) <= 1000:
-        return None
     names = [keyword(cell.lstrip("#")) for cell in cells]
     return next(((names.index(u), names.index(v)) for u, v in _ENDS if u in names and v in names), None)
 

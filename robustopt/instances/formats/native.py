@@ -39,6 +39,8 @@ def read_json(text: str, options: ReadOptions) -> AnyInstance:
         raise
     except ValueError:
         raise InputError("not valid JSON: a number has thousands of digits") from None
+    if re.search(r"\\u[dD]", text) and (half := re.search("[\ud800-\udfff]", json.dumps(document, ensure_ascii=False))):
+        raise InputError(f"not valid JSON: {half[0]!a} is only half of a character")
     return _instance(document, options)
 
 

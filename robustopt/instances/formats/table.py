@@ -18,6 +18,8 @@ BLANKS = " "
 """Stands for any run of spaces and tabs as the delimiter."""
 _DELIMITERS = ("\t", ";", ",", "|", BLANKS)
 _LOOKAHEAD = 30
+_HEADER_CELLS = 500
+"""How many rows, and how many cells of each, are searched for a header."""
 _GROUPING = "'’ \u00a0\u202f"
 _STYLES = {
     name: re.compile(
@@ -100,7 +102,7 @@ def find_header(text: str, is_header: Callable[[list[str]], bool]) -> Layout | N
         for delimiter, rows in openings(text)
         # Blanks also separate the words of a title, and of many other formats.
         for start, cells in enumerate(rows[:1] if delimiter == BLANKS else rows)
-        if is_header(cells) and (delimiter != BLANKS or (len(rows) > 1 and len(rows[1]) == len(cells)))
+        if is_header(cells[:_HEADER_CELLS]) and (delimiter != BLANKS or (len(rows) > 1 and len(rows[1]) == len(cells)))
     ]
     return max(found, key=lambda each: each[:2])[2] if found else None
 
