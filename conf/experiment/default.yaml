@@ -12,7 +12,8 @@ grids:
   - instance=steiner_tree uncertainty=forecast uncertainty.stages=2,3 instance.demands=5 uncertainty.branching=2
   - instance=vertex_cover,facility_location uncertainty=independent references=all
   # Online.
-  - instance=scheduling instance.objective=makespan,covering params.epsilon=0.25,0.34,0.5 plans=true
+  - instance=scheduling instance.jobs=8 params.epsilon=0.25,0.34,0.5 references=all plans=true
+  - instance=scheduling instance.jobs=8 instance.objective=covering params.epsilon=0.25,0.34,0.5
   - instance=matroid,bipartite_matching instance.budget=1,2,4 references=all
   - instance=branching,max_tsp,max_ham
   - instance=halving_star instance.phases=2,4,6
