@@ -31,7 +31,7 @@ def main() -> None:
     figure, (left, right) = panels(2, columns=2)
     draw_series(left, by_correlation)
     left.set(xlabel="correlation of inflation with demand", ylabel="mean expected ratio", title="Random instances")
-    draw_series(right, by_size)
+    draw_series(right, by_size, by_correlation)
     right.set(xlabel="M", ylabel="expected ratio", title="The example of Section 4")
 
     runs = [row for trial in staged for row in trial.finished() if row["name"] == "multi_boost"]

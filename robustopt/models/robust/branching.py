@@ -17,6 +17,16 @@ from robustopt.problems.graph import Floats
 
 _WHOLE = 1e-7
 _MAX_OPEN = 500_000
+_ROUNDS, _TRIES = 2, 3
+"""The rounds of cuts at a fractional node, and the reveals tried in each."""
+_TAIL = 0.05
+"""A round that closes less than this share of the gap is the last."""
+_STALL = 30
+"""The root is left when this many rounds have closed almost nothing."""
+_PULL = 0.3
+"""How far each of the root's solutions draws the point at which cuts are sought."""
+_DIVING = 0.25
+"""The share of the time that goes to looking for plans."""
 
 
 class Future(Protocol):
@@ -106,9 +116,9 @@ class BranchAndCut:
             bounds.append(point.value)
             self._root_bound = point.value
             self._watch(self._answer(0))
-            if len(bounds) > TUNE["stall"] and bounds[-1] - bounds[-TUNE["stall"]] < 0.02 * (self._target - bounds[-1]):
+            if len(bounds) > _STALL and bounds[-1] - bounds[-_STALL] < 0.02 * (self._target - bounds[-1]):
                 return
-            centre += TUNE["mix"] * (point.owned - centre)
+            centre += _PULL * (point.owned - centre)
             found = separate(centre, self._active, master.levels(centre).max(initial=0), 4, deadline, explore=True)
             if not found and not separate(point.owned, self._active, point.future, 12, deadline):
                 return
@@ -123,10 +133,8 @@ class BranchAndCut:
                 break
             if _whole(point):
                 found = self._stage.separate(point.owned.round(), self._active, point.future, 4, deadline)
-            elif rounds < TUNE["rounds"] and point.value - before >= TUNE["tail"] * gap:
-                found = self._stage.separate(
-                    point.owned, self._active, point.future + 0.02 * gap, TUNE["tries"], deadline
-                )
+            elif rounds < _ROUNDS and point.value - before >= _TAIL * gap:
+                found = self._stage.separate(point.owned, self._active, point.future + 0.02 * gap, _TRIES, deadline)
             else:
                 break
             if not found:
@@ -150,7 +158,7 @@ class BranchAndCut:
             self._examined.add(chosen.tobytes())
             return [_Node(bound, node.lower, node.upper)]
         children = self._branch(node, point, bound)
-        if not self._stage.stage and self._diving <= TUNE["heur"] * self._clock.elapsed:
+        if not self._stage.stage and self._diving <= _DIVING * self._clock.elapsed:
             clock = Deadline()
             self._dive(node, point, deadline.share(0.3))
             self._diving += clock.elapsed
@@ -194,8 +202,8 @@ class BranchAndCut:
                 self._examine(point.owned > 0.5, deadline.share(at_most=max(0.5, 0.3 * self._clock.elapsed)))
                 return
             fractional = np.flatnonzero(np.abs(point.owned - point.owned.round()) > _WHOLE)
-            leaning = point.owned[fractional] - self._game.rng.normal(TUNE["lean"], 0.07, len(fractional))
-            for place in np.argsort(-np.abs(leaning))[: 1 + len(fractional) // TUNE["step"]]:
+            leaning = point.owned[fractional] - self._game.rng.normal(0.45, 0.07, len(fractional))
+            for place in np.argsort(-np.abs(leaning))[: 1 + len(fractional) // 8]:
                 lower[fractional[place]] = upper[fractional[place]] = leaning[place] > 0
             point = self._bound(lower, upper, deadline)
 
@@ -208,12 +216,6 @@ class BranchAndCut:
         future = self._stage.worst(
             chosen, self._active, max(known, self._enough - spent), self._target - spent, deadline
         )
-        if os.environ.get("TRACE") and not self._stage.stage:
-            print(
-                round(self._clock.elapsed, 1),
-                [round((spent + v) * self._game.scale.unit, 1) for v in (0, known, future.lower, future.upper)],
-                round(self._root_bound * self._game.scale.unit),
-            )
         if spent + future.upper < self._best.upper - EPS:
             self._best = Answer(0.0, spent + future.upper, Plan(items(chosen & ~self._owned), future.plan.after))
             self._watch(self._best)
@@ -221,20 +223,3 @@ class BranchAndCut:
 
 def _whole(point: Point) -> bool:
     return bool(np.abs(point.owned - point.owned.round()).max(initial=0) <= _WHOLE)
-
-
-import json
-import os
-
-TUNE = {
-    "rounds": 2,
-    "tail": 0.05,
-    "tries": 3,
-    "heur": 0.25,
-    "fresh": 0.2,
-    "found": 3,
-    "mix": 0.3,
-    "stall": 30,
-    "lean": 0.45,
-    "step": 8,
-} | json.loads(os.environ.get("TUNE", "{}"))

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ def ratios(trials: Sequence[Trial]) -> Iterator[Plot]:
     for parameter, problems in sorted(_sweeps(trials).items()):
         figure, axes = panels(len(problems), columns=2, height=3.1)
         for each, (problem, series) in zip(axes, sorted(problems.items()), strict=True):
-            draw_series(each, series)
+            draw_series(each, series, (name for other in problems.values() for name in other))
             each.set(title=problem, xlabel=parameter, ylabel="mean ratio")
         caption = "Each mark is the mean over all other settings. A bar spans the range of a mean that is not exact."
         yield Plot(f"Ratio against {parameter}", caption, figure)
@@ -90,8 +90,12 @@ def _sweeps(trials: Sequence[Trial]) -> dict[str, dict[str, Series]]:
     return {name: dict(sorted(problems.items())[:_PANELS]) for name, problems in swept.items() if problems}
 
 
-def draw_series(axes: Any, series: Series) -> None:
-    """Each series' mean at each value, as a mark if it is exact and a bar if not, with a legend beside the axes."""
+def draw_series(axes: Any, series: Series, among: Iterable[str] = ()) -> None:
+    """Each series' mean at each value, as a mark if it is exact and a bar if not, with a legend beside the axes.
+
+    Panels that give the same names as ``among`` draw each in the same colour.
+    """
+    looks = styles([*series, *among])
     values = list(dict.fromkeys(value for at in series.values() for value in at))
     numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
     place = {value: float(value if numeric else number) for number, value in enumerate(values)}
@@ -99,7 +103,8 @@ def draw_series(axes: Any, series: Series) -> None:
     means = {name: {value: Interval.mean(each) for value, each in at.items()} for name, at in series.items()}
     ends = [end for at in means.values() for mean in at.values() for end in (mean.lower, mean.upper)]
     top = 1.05 * max(filter(math.isfinite, ends), default=1)
-    for number, (name, look) in enumerate(styles(series).items()):
+    for number, name in enumerate(sorted(series)):
+        look = looks[name]
         points = sorted((place[value], mean.lower, mean.upper, mean.closed) for value, mean in means[name].items())
         x, lower, upper, closed = np.array(points).T
         x += (number - (len(series) - 1) / 2) * spread
