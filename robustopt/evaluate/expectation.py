@@ -44,6 +44,8 @@ class Coins(np.random.Generator):
         super().__init__(self._stream)
         self.limit = limit
         """How many more runs ``outcomes`` may make."""
+        self.tosses = 0
+        """The discrete draws so far: a measure of work that does not depend on the clock."""
         self._script: list[list[tuple[int, float]]] | None = None
         """For each draw of the run, the outcomes still to come with their probabilities; the last is in play."""
         self._read, self._ways = 0, 1
@@ -53,7 +55,11 @@ class Coins(np.random.Generator):
 
     def mark(self) -> object:
         """Something that changes with every random draw."""
-        return self._stream.state, getattr(self._stream.seed_seq, "n_children_spawned", 0)
+        return self._stream.state
+
+    def spawn(self, n_children: int) -> list[np.random.Generator]:
+        """Seeded from the stream, so that they count as a draw and follow ``reseed``."""
+        return [np.random.default_rng(seed) for seed in super().integers(2**63, size=n_children)]
 
     def outcomes(self, run: Callable[[], T]) -> Iterator[tuple[float, T]]:
         """Each outcome's probability and result. Between two of them, the coins are free for another such loop."""
@@ -78,6 +84,7 @@ class Coins(np.random.Generator):
 
     def _scripted(self, count: int, chances: Any = None) -> int | None:
         """The script's outcome for a draw among ``count``; ``None`` if it is to be drawn at random."""
+        self.tosses += 1
         if self._script is None or count < 1:
             return None
         if self._read == len(self._script):

@@ -89,10 +89,12 @@ def expected_value(
 ) -> Expectation:
     """What the policy that ``make`` gives is expected to pay. Either may draw from ``coins``, if there are any."""
     root, deadline = instance.uncertainty.root(instance.problem), Deadline(seconds)
-    draws = affordable_draws(instance, seconds)
     listing = coins or Coins(seed)
+    tossed = listing.tosses
+    play(make(), root.sample_path(np.random.default_rng(seed)))
+    draws = affordable_draws(instance, seconds, listing.tosses - tossed if isinstance(root, TreeNode) else None)
     if isinstance(root, TreeNode):
-        listing.limit = 4 * draws if coins else math.inf
+        listing.limit = 3 * draws if coins else math.inf
         try:
             return Expectation(Interval.of(_exact(root, make, listing, deadline.share(0.6))))
         except Uncountable:
@@ -108,10 +110,11 @@ def expected_value(
     return estimate(run, ceiling=paths.ceiling, draws=draws, deadline=deadline)
 
 
-def affordable_draws(instance: StochasticInstance, seconds: float) -> int:
-    """How many paths to play. A stage's work is reckoned from the items, and the samples that inflation calls for."""
+def affordable_draws(instance: StochasticInstance, seconds: float, tosses: float | None = None) -> int:
+    """How many paths to play, each with this many coins; by default, with the samples that its inflation calls for."""
     growth = instance.uncertainty.growth(instance.problem)
-    effort = (1 + len(growth)) * (10 + len(instance.problem.costs) / 10) + 2 * math.prod(each.most for each in growth)
+    tosses = min(1000, 2 * math.prod(each.most for each in growth)) if tosses is None else tosses
+    effort = (1 + len(growth)) * (10 + len(instance.problem.costs) / 10) + tosses
     return int(min(1e6, max(64, _EFFORT_A_SECOND * seconds / effort)))
 
 

@@ -9,11 +9,12 @@ import pyomo.environ as pyo
 
 from robustopt.deadline import Deadline
 from robustopt.models.formulations import covering_model, nonzeros, serve_tightly
-from robustopt.problems.covering import CoveringProblem, Demands
+from robustopt.problems.covering import NOTHING, CoveringProblem, Demands, Items
 from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.graph import Floats
 from robustopt.problems.set_system import SetSystem
 from robustopt.tree_playout import StochasticInstance
+from robustopt.uncertainty.scenario_tree import Path
 from robustopt.uncertainty.stochastic import TreeNode
 
 MAX_NONZEROS = 4_000_000
@@ -39,15 +40,19 @@ def tree_model(
     scaled: Callable[[Floats], Floats],
     deadline: Deadline,
     formulation: Callable[..., None] = serve_tightly,
+    bought: Items = NOTHING,
 ) -> Any:
-    """The extensive form on these offers, with ``scaled`` costs. ``None`` if the deadline comes first."""
+    """The extensive form below any node, with ``scaled`` costs and some items ``bought`` before it.
+
+    ``None`` if the deadline comes first.
+    """
     problem, nodes = root.problem, root.nodes()
     number = {node: position for position, node in enumerate(nodes)}
     model = covering_model(f"stochastic_{problem.kind}")
     model.buy = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     model.paths = [node.path for node in nodes]
     terms: list[Any] = []
-    todo: list[tuple[TreeNode, list[Any]]] = [(root, [0] * len(problem.costs))]
+    todo: list[tuple[TreeNode, list[Any]]] = [(root, [int(item in bought) for item in range(len(problem.costs))])]
     while todo:
         if deadline.expired:
             return None
@@ -62,6 +67,15 @@ def tree_model(
         todo += ((child, owned) for child in reversed(node.children))
     model.cost = pyo.Objective(expr=sum(terms))
     return model
+
+
+def purchases(model: Any) -> dict[Path, Items]:
+    """What a solved model buys at each node, rounded."""
+    chosen: dict[Path, set[int]] = {path: set() for path in model.paths}
+    for (node, item), buy in model.buy.items():
+        if buy.value > 0.5:
+            chosen[model.paths[node]].add(item)
+    return {path: frozenset(items) for path, items in chosen.items()}
 
 
 def expected_prices(node: TreeNode, offers: Offers) -> Floats:

@@ -1,0 +1,151 @@
+"""Closing the gap on the extensive form.
+
+Once the first stage is fixed, the root's children are separate problems, and their relaxations are nearly tight. A
+solver that sees one model knows neither, so we branch on the first stage ourselves.
+"""
+
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from robustopt.deadline import Deadline
+from robustopt.interval import Interval, at_most
+from robustopt.models.catalog import Watcher
+from robustopt.models.stochastic.bounds import PlanPolicy
+from robustopt.models.stochastic.extensive import Offers, expected_prices, purchases, tree_model
+from robustopt.problems.covering import Items
+from robustopt.solver import Scale, Session, solve
+from robustopt.solver.scale import settle
+from robustopt.tree_playout import expected_cost
+from robustopt.uncertainty.scenario_tree import Path
+from robustopt.uncertainty.stochastic import TreeNode
+
+_RELAXATIONS = 200
+"""A first stage that needs more linear programs than this is hard in itself, and the solver's cuts do better on it."""
+_WHOLE = 1e-7
+
+
+@dataclass
+class Best:
+    """The best plan so far with its expected cost, and the best lower bound."""
+
+    root: TreeNode
+    upper: float
+    policy: PlanPolicy
+    watch: Watcher
+    lower: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._tell()
+
+    @property
+    def value(self) -> Interval:
+        return settle(self.lower, self.upper, self.upper)
+
+    def offer(self, bought: dict[Path, Items]) -> None:
+        """Check a plan and cost it without the solver."""
+        policy = PlanPolicy(bought)
+        if (cost := expected_cost(policy, self.root)) < self.upper:
+            self.upper, self.policy = cost, policy
+            self._tell()
+
+    def bound(self, lower: float) -> bool:
+        """Whether this lower bound is news."""
+        if better := lower > self.lower:
+            self.lower = lower
+            self._tell()
+        return better
+
+    def _tell(self) -> None:
+        self.watch(Interval(min(self.lower, self.upper), self.upper))
+
+
+class TreeSearch:
+    """One model at one scale. Bounds within it are in the solver's units."""
+
+    def __init__(self, best: Best, offers: Offers) -> None:
+        self._best, self._offers = best, offers
+        self._scale = Scale.around(best.upper, np.concatenate([expected_prices(node, offers) for node in offers]))
+        self._scaled = partial(self._scale.down, cap=2 * best.upper)  # No plan as good buys at a capped cost.
+        self._settled = math.inf
+        """A bound on the plans whose first stages have been dealt with."""
+
+    def run(self, deadline: Deadline, *, branch: bool) -> None:
+        best = self._best
+        if (model := tree_model(best.root, self._offers, self._scaled, deadline.share(0.7))) is None:
+            return
+        session = Session(model)
+        if branch and self._branch(session, deadline):
+            return
+        outcome = session.solve(deadline, gap=self._scale.gap, on_bound=self._bound)
+        if outcome.found:
+            best.offer(purchases(model))
+        self._bound(outcome.bound)
+
+    def _bound(self, rest: float) -> None:
+        self._best.bound(self._scale.lower(min(rest, self._settled)))
+
+    def _branch(self, session: Session, deadline: Deadline) -> bool:
+        """Best-first branch and bound on the root's purchases. Returns whether it came to an end."""
+        model, root, order = session.model, self._best.root, itertools.count()
+        first = [model.buy[0, item] for item in self._offers[root]]
+        prices, own_time = expected_prices(root, self._offers), deadline.share(0.5)
+        queue: list[tuple[float, int, dict[int, int]]] = [(0.0, next(order), {})]
+        for _ in range(_RELAXATIONS):
+            self._bound(queue[0][0] if queue else math.inf)
+            if not queue or self._best.value.closed:
+                return True
+            if own_time.expired:
+                break
+            known, _, fixed = heapq.heappop(queue)
+            for position, buy in enumerate(first):
+                buy.bounds = fixed.get(position, 0), fixed.get(position, 1)
+            if (outcome := session.solve(deadline, relax=True)).status == "stopped":
+                return True
+            if outcome.status == "infeasible":
+                continue
+            bound, shares = max(known, outcome.bound), np.array([buy.value for buy in first], dtype=float)
+            doubt = np.minimum(shares, 1 - shares)
+            branches = [fixed]
+            if at_most(self._best.upper, self._scale.lower(bound)):
+                self._settled = min(self._settled, bound)
+                continue
+            if (doubt > _WHOLE).any():
+                position = int(np.where(doubt > _WHOLE, doubt * prices, -1).argmax())
+                branches = [fixed | {position: value} for value in (1, 0)]
+            else:
+                self._settled = min(self._settled, outcome.bound + self._complete(model, deadline))
+                if not first:
+                    continue
+                model.rows.add(sum(1 - buy if buy.value > 0.5 else buy for buy in first) >= 1)
+            for each in branches:
+                heapq.heappush(queue, (bound, next(order), each))
+        for buy in first:
+            buy.bounds = 0, 1
+        return not queue
+
+    def _complete(self, model: Any, deadline: Deadline) -> float:
+        """Offer the best plan with the relaxation's whole first stage. Returns a bound on how much more it costs."""
+        root, bought, more = self._best.root, purchases(model), 0.0
+        spent: dict[int, float] = defaultdict(float)
+        fractional = set()
+        for number, node in enumerate(root.nodes()[1:], 1):
+            shares = np.array([model.buy[number, item].value for item in self._offers[node]], dtype=float)
+            spent[node.path[0]] += float(shares @ self._scaled(expected_prices(node, self._offers)))
+            if (np.minimum(shares, 1 - shares) > _WHOLE).any():
+                fractional.add(node.path[0])
+        for done, position in enumerate(sorted(fractional)):
+            turn = deadline.share(min(1.0, 3 / (len(fractional) - done)))
+            part = tree_model(root.children[position], self._offers, self._scaled, turn, bought=bought[()])
+            if part is None or not (outcome := solve(part, turn, gap=self._scale.gap / len(fractional))).found:
+                return more
+            more += max(0.0, outcome.bound - spent[position])
+            bought |= purchases(part)
+        self._best.offer(bought)
+        return more
