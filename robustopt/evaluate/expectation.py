@@ -1,7 +1,8 @@
 """The expectation of a figure over an algorithm's coins: exact where they are few, else a confidence interval."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -15,6 +16,7 @@ from robustopt.problems.graph import Floats
 CONFIDENCE = 0.999
 _STAKES = np.array([0.999, *(2.0**-j for j in range(1, 8))])
 _WHOLE = (int, np.integer)
+_UNIONS_A_RUN = 30
 
 T = TypeVar("T")
 
@@ -49,6 +51,7 @@ class Coins(np.random.Generator):
         self._script: list[list[tuple[int, float]]] | None = None
         """For each draw of the run, the outcomes still to come with their probabilities; the last is in play."""
         self._read, self._ways = 0, 1
+        self._unions: dict[Hashable, tuple[list[frozenset[int]], list[float]]] = {}
 
     def reseed(self, seed: int) -> None:
         self._stream.state = np.random.PCG64(seed).state
@@ -81,6 +84,30 @@ class Coins(np.random.Generator):
                 return
             script[-1].pop()
         raise Uncountable
+
+    def union(self, count: int, draw: Callable[[], frozenset[int]], key: Hashable) -> frozenset[int]:
+        """The union of ``count`` draws, which is listed as one draw: it has far fewer outcomes than they have.
+
+        Calls with equal keys must have the same distribution.
+        """
+        if self._script is None:
+            return frozenset().union(*(draw() for _ in range(count)))
+        if key not in self._unions:
+            paused = self._script, self._read, self._ways
+            one = _merged(self.outcomes(draw)) if count else {}
+            self._script, self._read, self._ways = paused
+            united: dict[frozenset[int], float] = {frozenset(): 1.0}
+            for _ in range(count):
+                self.limit -= len(united) * len(one) / _UNIONS_A_RUN
+                if self.limit < len(united):
+                    raise Uncountable
+                united = _merged((p * q, old | new) for old, p in united.items() for new, q in one.items())
+            total = math.fsum(united.values())
+            self._unions[key] = list(united), [chance / total for chance in united.values()]
+        sets, chances = self._unions[key]
+        if (drawn := self._scripted(len(sets), chances)) is None:
+            raise Uncountable
+        return sets[drawn]
 
     def _scripted(self, count: int, chances: Any = None) -> int | None:
         """The script's outcome for a draw among ``count``; ``None`` if it is to be drawn at random."""
@@ -117,6 +144,13 @@ class Coins(np.random.Generator):
         if plain and (drawn := self._scripted(2, (1 - p, p))) is not None:  # type: ignore[operator]
             return drawn
         return super().binomial(n, p, size)
+
+
+def _merged(outcomes: Iterable[tuple[float, T]]) -> dict[T, float]:
+    chances: dict[T, float] = defaultdict(float)
+    for chance, outcome in outcomes:
+        chances[outcome] += chance
+    return chances
 
 
 def expectation(

@@ -18,6 +18,7 @@ from robustopt.approx.stochastic.sharing import augmenter
 from robustopt.approx.stochastic.steiner_shares import SteinerShares
 from robustopt.approx.stochastic.vertex_shares import VertexShares
 from robustopt.claims.catalog import CLAIMS, EXAMPLES
+from robustopt.evaluate.expectation import Coins
 from robustopt.instances.generators.catalog import generate
 from robustopt.instances.instance import Instance
 from robustopt.problems.facility_location import FacilityLocation
@@ -83,6 +84,16 @@ def test_section_4s_example_tells_the_naive_rule_from_figure_5():
         assert result[name].value.upper == pytest.approx(size * bought + (1 - bought) / 2)
     assert result["multi_boost"].status == "skipped"
     assert EXAMPLES["GPRS-naive"].judge(8).verdict == "holds"
+
+
+@pytest.mark.parametrize("kind", ["steiner_tree", "vertex_cover"])
+def test_sampling_the_coins_agrees_with_listing_them(kind, monkeypatch):
+    instance = generate(kind, demands=4, uncertainty={"generator": "correlated", "stages": 3, "branching": 2})
+    listed = compare(instance, "general_boost")["general_boost"].value
+    monkeypatch.setattr(Coins, "mark", lambda _self: object())
+    sampled = compare(instance, "general_boost")["general_boost"].value
+    assert listed.closed
+    assert 0.8 * listed.upper < sampled.lower < listed.upper < sampled.upper < 1.4 * listed.upper
 
 
 def test_steiner_shares_split_the_moats():
@@ -191,7 +202,9 @@ def test_the_other_problems_are_served_without_a_claim(kind):
 
 
 def test_the_same_seed_gives_the_same_figures_in_a_new_process(tmp_path):
-    instance = generate("steiner_tree", uncertainty={"generator": "forecast", "inflation": 4})
+    instance = generate(
+        "set_cover", demands=20, uncertainty={"generator": "independent", "branching": 40, "inflation": 3}
+    )
     (path := tmp_path / "tree.json").write_text(json.dumps(instance.to_json()))
     names = ["multi_boost", "multi_boost_tuned"]
     command = [sys.executable, "-m", "robustopt", "solve", path, "--json", *(f"--algorithm={name}" for name in names)]

@@ -1,7 +1,7 @@
 """Boosted sampling: Figures 3, 4 and 5 of Gupta, Pál, Ravi and Sinha, which see the future only through samples."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
@@ -29,20 +29,29 @@ def recur_sample(counts: Sequence[int], node: Node, rng: np.random.Generator) ->
     """Figure 3: draw ``counts[stage]`` next signals, and unite what each of them gives in turn."""
     if node.demands is not None:
         return node.demands
-    return NOTHING.union(*(recur_sample(counts, node.sample(rng), rng) for _ in range(counts[node.stage])))
+    key = recur_sample, node, *counts
+    return _union(counts[node.stage], lambda: recur_sample(counts, node.sample(rng), rng), rng, key)
 
 
 def accepted_sample(counts: Sequence[int], node: Node, rng: np.random.Generator) -> Demands:
     """Steps 1 and 2 of Figure 5, at every stage: draw M next signals, and accept each with probability σ/M."""
     if node.demands is not None:
         return node.demands
-    clients, most = NOTHING, counts[node.stage]
-    for _ in range(most):
+    most = counts[node.stage]
+
+    def attempt() -> Demands:
         drawn = node.sample(rng)
         chance = drawn.inflation / node.inflation / most
-        if chance >= 1 - TOLERANCE or rng.binomial(1, chance):
-            clients |= accepted_sample(counts, drawn, rng)
-    return clients
+        return accepted_sample(counts, drawn, rng) if chance >= 1 - TOLERANCE or rng.binomial(1, chance) else NOTHING
+
+    return _union(most, attempt, rng, (accepted_sample, node, *counts))
+
+
+def _union(count: int, draw: Callable[[], Demands], rng: np.random.Generator, key: Hashable) -> Demands:
+    """The union of independent draws. The referee's coins form it themselves, to list its outcomes once a ``key``."""
+    if hasattr(rng, "union"):
+        return frozenset(rng.union(count, draw, key))
+    return NOTHING.union(*(draw() for _ in range(count)))
 
 
 @dataclass(frozen=True)

@@ -66,8 +66,18 @@ def share_cases(kind: str) -> Cases:
 
 
 def staged_cases(*kinds: str) -> Cases:
-    """Two to four stages with whole σ, and so few coins that the expectation is exact."""
-    shapes = [(4, [2]), (3, [3]), (3, [4]), (2, [2, 4]), (2, [1, 3]), (2, [3, 3]), (2, [1, 2, 2])]
+    """Two to four stages with whole σ, on so few demands that the expectation is mostly exact."""
+    shapes = [
+        (4, [2]),
+        (3, [3]),
+        (3, [4]),
+        (2, [2, 4]),
+        (2, [1, 3]),
+        (2, [3, 3]),
+        (2, [1, 2, 2]),
+        (3, [3, 9]),
+        (2, [2, 4, 8]),
+    ]
 
     def draw(rng: np.random.Generator) -> Case:
         branching, inflation = shapes[rng.integers(len(shapes))]
@@ -78,5 +88,5 @@ def staged_cases(*kinds: str) -> Cases:
 
 
 def correlated_cases(rng: np.random.Generator) -> Case:
-    tree = {"branching": 3, "inflation": int(rng.integers(2, 4)), "correlation": float(rng.uniform(-1, 1))}
+    tree = {"branching": 4, "inflation": int(rng.integers(2, 9)), "correlation": float(rng.uniform(-1, 1))}
     return _case(rng, tuple(each.kind for each in WITH_SHARES), 6, tree | {"generator": "correlated"})
