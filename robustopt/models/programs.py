@@ -76,7 +76,7 @@ def _steiner_forest(problem: SteinerForest, program: Program, active: Sequence[i
     and Margot ("Stronger MIP formulations for the Steiner forest problem"), with the flows to a node merged into one.
     """
     pairs = [problem.pairs[demand] for demand in active if len(set(problem.pairs[demand])) == 2]
-    flows, own = [], []
+    flows, own = [], list[int]()
     for number, (s, t) in enumerate(pairs):
         roots, shares = [first for first, _ in pairs[: number + 1]], program.add_columns(number + 1)
         program.add_row(shares, lower=1, upper=1)

@@ -46,7 +46,7 @@ class Decision:
                 break
         assert point is not None
         reduced = np.clip(master.reduced_costs(), 0, master.costs)
-        return Cut(point.value - reduced @ lower, master.costs - reduced)
+        return Cut(point.value - float(reduced @ lower), master.costs - reduced)
 
     def solve(self, owned: Mask, active: Demands, enough: float, cutoff: float, deadline: Deadline) -> Answer:
         game, waiting = self.game, self.game.waiting(owned, active)

@@ -111,7 +111,7 @@ def _service(problem: Any) -> Callable[[Demands], NDArray[np.bool_]]:
 
 def _reach(graph: Graph) -> NDArray[np.uint32]:
     """For each node and each set of edges, the nodes that it has a path to, as bits."""
-    reach = (1 << np.arange(graph.size, dtype=np.uint32))[:, None]
+    reach: NDArray[Any] = (1 << np.arange(graph.size, dtype=np.uint32))[:, None]
     for u, v in graph.ends:
         joined = reach
         for tail, head in [(u, v)] if graph.directed else [(u, v), (v, u)]:

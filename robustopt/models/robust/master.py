@@ -49,7 +49,7 @@ class Master:
             outside = np.ones(self._members.shape[1], dtype=bool)
             outside[list(active)] = False
             self._valid = np.flatnonzero(~self._members[: len(self.reveals), outside].any(axis=1))
-            self._drop(self._members[self._rows][:, outside].any(axis=1))
+            self._drop(np.asarray(self._members[self._rows][:, outside].any(axis=1)))
 
     def add(self, reveal: Demands, cut: Cut) -> None:
         if cut.constant <= EPS:

@@ -49,7 +49,7 @@ class Recourse:
             return Cut(0.0, np.zeros(len(owned)))
         reduced = np.clip(program.duals()[1][: len(costs)], 0, costs)
         return Cut(
-            self._price * (outcome.bound - reduced @ lower),
+            self._price * (outcome.bound - float(reduced @ lower)),
             self._price * (costs - reduced),
             outcome.values[: len(costs)],
         )
@@ -82,7 +82,7 @@ class Recourse:
         return Answer(min(lower, cost(bought)), cost(bought), Plan(bought)), cut
 
     def _thinned(self, bought: Items, have: Items, active: Demands, point: Floats) -> Items:
-        for item in sorted(bought, key=lambda item: (round(point[item], 2), -self._game.costs[item])):
+        for item in sorted(bought, key=lambda item: (round(float(point[item]), 2), -self._game.costs[item])):
             if not self._game.problem.unserved((have | bought) - {item}, active):
                 bought -= {item}
         return bought

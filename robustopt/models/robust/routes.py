@@ -59,7 +59,7 @@ class Routings:
 
     def __getitem__(self, number: int) -> Mask:
         """Which items each demand's way uses."""
-        return self._ways[self._routings[number]]
+        return np.asarray(self._ways[self._routings[number]])
 
     def best(self, scenario: Sequence[int], weights: Floats, latest: int | None = None) -> tuple[float, int]:
         """The least weight at which a routing, among the latest, serves the scenario, and that routing."""
