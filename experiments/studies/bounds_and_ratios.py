@@ -61,8 +61,6 @@ def cases() -> list[Case]:
                 settings |= {"demands": 3, "uncertainty.generator": "independent", "uncertainty.branching": 3}
             elif algorithm.name.startswith("thrifty"):
                 settings |= {"uncertainty.k": [3, 2]} | ({"rooted": False} if generator == "steiner_tree" else {})
-            elif algorithm.name.startswith("basis") and generator == "matroid":
-                settings |= {"basis": True}
             try:
                 source, _ = next(sources(algorithm, generator=generator, settings=settings))
             except robustopt.InputError:

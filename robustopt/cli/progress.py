@@ -23,6 +23,8 @@ def watching() -> Iterator[Callable[[Interval], None]]:
 
     def watch(interval: Interval) -> None:
         nonlocal reached, shown, printed
+        if reached is None:
+            printed = time.monotonic()
         reached = interval
         if interval != shown and time.monotonic() - printed >= _PAUSE:
             shown, printed = interval, time.monotonic()

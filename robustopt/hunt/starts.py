@@ -86,10 +86,15 @@ def _random_generators() -> list[str]:
 
 
 def _dressed(name: str, bare: AnyInstance, given: Mapping[str, Any]) -> Iterator[Source]:
-    """The generator under each kind of uncertainty that takes the settings, and then as it is."""
+    """The generator under each kind of uncertainty that takes the settings, as it is, and with a switch flipped."""
     if isinstance(bare.problem, CoveringProblem) and bare.uncertainty is None and "uncertainty.generator" not in given:
         asked = {key.removeprefix("uncertainty.") for key in given if "." in key}
         for each in sorted(UNCERTAINTY_GENERATORS, key=lambda each: each.name != "k_robust"):
             if asked <= each.defaults.keys():
                 yield Source(name, {"uncertainty.generator": each.name, **given})
+        if not asked:
+            yield Source(name, {"uncertainty.generator": "k_robust", "uncertainty.k": [3, 2], **given})
     yield Source(name, given)
+    for switch, default in GENERATORS[name].defaults.items():
+        if isinstance(default, bool) and switch not in given:
+            yield Source(name, {switch: not default, **given})

@@ -34,10 +34,10 @@ def test_groups_of_claims_match_whole_parts_only():
 
 
 def test_a_violation_is_shrunk_saved_and_shown_by_its_command(cli, tmp_path, monkeypatch):
-    def star(_setting):
+    def farthest(_setting, epsilon=0.1):
         return lambda distances: [(int(distances[v, :v].argmax()), v) for v in range(1, len(distances))]
 
-    broken = [replace(each, run=star) if each.name == "sequence_freeze" else each for each in ALGORITHMS]
+    broken = [replace(each, run=farthest) if each.name == "sequence_freeze" else each for each in ALGORITHMS]
     monkeypatch.setattr(ALGORITHMS, "_entries", broken)
     done = cli("validate", "V-3.16", "--instances", 2, "--output", tmp_path, "--json")
     (claim,) = json.loads(done.out)["claims"]
