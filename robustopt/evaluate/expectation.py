@@ -125,14 +125,14 @@ class Coins(np.random.Generator):
         self._read, self._ways = self._read + 1, self._ways * len(left)
         return left[-1][0]
 
-    def choice(self, a: Any, size: Any = None, replace: bool = True, p: Any = None, *more: Any, **rest: Any) -> Any:  # type: ignore[override]
+    def choice(self, a: Any, size: Any = None, replace: bool = True, p: Any = None, *more: Any, **rest: Any) -> Any:
         if size is None and not (more or rest):
             whole = isinstance(a, _WHOLE)
             if (drawn := self._scripted(int(a) if whole else len(a), p)) is not None:
                 return drawn if whole else np.asarray(a)[drawn]
         return super().choice(a, size, replace, p, *more, **rest)
 
-    def integers(self, low: Any, high: Any = None, *more: Any, **rest: Any) -> Any:  # type: ignore[override]
+    def integers(self, low: Any, high: Any = None, *more: Any, **rest: Any) -> Any:
         first, end = (0, low) if high is None else (low, high)
         plain = not (more or rest) and isinstance(first, _WHOLE) and isinstance(end, _WHOLE)
         if plain and (drawn := self._scripted(int(end) - int(first))) is not None:
@@ -141,7 +141,7 @@ class Coins(np.random.Generator):
 
     def binomial(self, n: Any, p: Any, size: Any = None) -> Any:
         plain = size is None and isinstance(n, _WHOLE) and n == 1 and np.isscalar(p)
-        if plain and (drawn := self._scripted(2, (1 - p, p))) is not None:  # type: ignore[operator]
+        if plain and (drawn := self._scripted(2, (1 - p, p))) is not None:
             return drawn
         return super().binomial(n, p, size)
 

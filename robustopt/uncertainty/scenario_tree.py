@@ -100,11 +100,11 @@ class ScenarioTree(Stochastic):
     @cached_property
     def _facts(self) -> dict[str, Any]:
         leaves = [(len(path), branch.inflation) for path, branch in self.branches() if not branch.children]
-        inflation = None if self.own_costs else max(inflation or 1.0 for _, inflation in leaves)
-        return {"stages": 1 + max(depth for depth, _ in leaves), "inflation": inflation, "leaves": len(leaves)}
+        prices = {} if self.own_costs else {"inflation": max(inflation or 1.0 for _, inflation in leaves)}
+        return {"stages": 1 + max(depth for depth, _ in leaves), **prices, "leaves": len(leaves)}
 
     def facts(self) -> dict[str, Any]:
-        """``stages`` counts the first. ``inflation`` is the greatest; ``None`` if nodes have their own costs."""
+        """``stages`` counts the first. ``inflation`` is the greatest, and is left out if nodes have their own costs."""
         return dict(self._facts)
 
 

@@ -11,6 +11,7 @@ from robustopt.instances.generators.catalog import generate, with_uncertainty
 from robustopt.instances.instance import Instance
 from robustopt.models.catalog import solve_optimum, solve_reference
 from robustopt.models.stochastic import extensive, search
+from robustopt.models.stochastic.floors import floor
 from robustopt.options import Options
 from robustopt.problems.vertex_cover import VertexCover
 from robustopt.solver import solve
@@ -95,6 +96,17 @@ def test_branching_is_exact_where_every_stage_is_fractional(monkeypatch, seed, r
     found = solve_optimum(instance, Options())
     assert found.status == "optimal"
     assert found.value.upper == pytest.approx(brute_force(problem, children)[0])
+
+
+@pytest.mark.parametrize("kind", SMALL)
+def test_a_quick_floor_never_exceeds_a_scenarios_cost(kind):
+    for seed in range(6):
+        unrooted = {"rooted": False} if kind == "steiner_tree" and seed % 2 else {}
+        problem = generate(kind, seed=seed, **SMALL[kind], **unrooted).problem
+        for active in ([0], [0, 1], sorted(problem.all_demands)):
+            certain = [{"probability": 1, "inflation": 1, "demands": [problem.demands[each] for each in active]}]
+            cost = brute_force(problem, certain)[0]
+            assert 0.2 * cost <= floor(problem)(active) <= cost * (1 + 1e-12)
 
 
 def triangle(cost):

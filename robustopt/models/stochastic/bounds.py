@@ -11,6 +11,7 @@ import numpy as np
 from robustopt.deadline import Deadline
 from robustopt.interval import Interval
 from robustopt.models.offline.cover import best_cover
+from robustopt.models.stochastic.floors import floor
 from robustopt.problems.covering import NOTHING, Demands, Items
 from robustopt.problems.graph import Floats
 from robustopt.problems.repriced import repriced
@@ -66,15 +67,18 @@ def foreseen(root: TreeNode, deadline: Deadline) -> Interval:
             weights[node.demands, None if cheapest is None else cheapest.tobytes()] += node.weight
         todo += ((child, cheapest) for child in node.children)
 
-    total, unseen = Interval.of(0), []
-    for number, ((active, costs), weight) in enumerate(sorted(weights.items(), key=lambda entry: -entry[1])):
+    scenarios, quick = sorted(weights, key=lambda scenario: -weights[scenario]), deadline.share(0.5)
+    lowers, uppers = np.zeros(len(scenarios)), np.full(len(scenarios), np.inf)
+    at_least = None if quick.expired else floor(problem)
+    for number, (active, costs) in enumerate(scenarios):
+        if at_least and costs is None and not quick.expired:
+            lowers[number] = at_least(sorted(active))
+    for number, (active, costs) in enumerate(scenarios):
         if deadline.expired:
-            unseen.append(weight)
-            continue
-        turn = deadline.share(min(1.0, 4 / (len(weights) - number)))
-        turn = turn if turn.remaining > 0.2 else deadline.share(at_most=0.2)
-        posed = repriced(problem, None if costs is None else np.frombuffer(costs))
-        total += weight * best_cover(posed, active, turn).value
-    if unseen:
-        total += Interval(0, math.fsum(unseen) * problem.cost(problem.plain_solution(root.possible)))
-    return total
+            uppers[number:] = problem.cost(problem.plain_solution(root.possible))
+            break
+        turn = deadline.share(at_most=max(0.2, 4 * deadline.remaining / (len(scenarios) - number)))
+        value = best_cover(repriced(problem, None if costs is None else np.frombuffer(costs)), active, turn).value
+        lowers[number], uppers[number] = value.lower if value.closed else max(lowers[number], value.lower), value.upper
+    chances = [weights[scenario] for scenario in scenarios]
+    return Interval(math.fsum(lowers * chances), math.fsum(uppers * chances))
