@@ -40,6 +40,8 @@ class Branching:
         def admits(key: Key) -> bool:
             return bool(beats(key, bar))
 
+        window = goal.window(sizes, machines, admits) if sizes else (0, 0)
+
         def extend(chosen: Partition, counts: list[int], total: int) -> bool:
             nonlocal bar, window
             loads, left = loads_of(chosen), machines - len(chosen)
@@ -67,7 +69,6 @@ class Branching:
                     return True
             return False
 
-        window = goal.window(sizes, machines, admits) if sizes else (0, 0)
         extend([], [count for _, count in tally], sum(sizes))
         return self.found
 

@@ -53,6 +53,10 @@ class Configurations:
         self.program.add_rows(
             coo_array((weights, (rows, columns)), (len(wanted), self.program.columns)), wanted, wanted
         )
+        for load in set(map(sum, self._known)):
+            # A known configuration is a whole machine: no path goes on from it.
+            whole = self.kept[[sum(jobs) == load for jobs in self._known]]
+            self.program.add_row([self.ends[self.loads.index(load)], *whole], [-1] + [1] * len(whole), upper=0)
 
     def costs(self, goal: Goal, value: float) -> NDArray[np.float64]:
         """Each load's cost in a sum that is near ``value``, less a linear part that all partitions pay alike."""
@@ -78,7 +82,7 @@ class Configurations:
         ends, flow = flow[: len(self.loads)], flow[len(self.loads) :]
         partition = [list(jobs) for jobs, n in zip(self._known, flow[len(self._arcs) :], strict=True) for _ in range(n)]
         stops = Counter(dict(zip(self.loads, ends, strict=True))) - Counter(map(sum, partition))
-        entering = defaultdict(list)
+        entering: dict[int, list[int]] = defaultdict(list)
         for (tail, size), amount in zip(self._arcs, flow, strict=False):
             entering[tail + size] += [size] * amount
         for load in stops.elements():
@@ -95,7 +99,8 @@ class Configurations:
 def _graph(tally: Counter[int], window: tuple[int, int], deadline: Deadline) -> tuple[list[tuple[int, int]], list[int]]:
     """The arcs (load, size) that lie on a path into the window, and the loads at which such paths end."""
     low, high = window
-    reached, arcs, left = {0}, [], sum(size * count for size, count in tally.items())
+    arcs: list[tuple[int, int]] = []
+    reached, left = {0}, sum(size * count for size, count in tally.items())
     for size, count in tally.items():
         tails: set[int] = set()
         fresh = {load for load in reached if load + left >= low}

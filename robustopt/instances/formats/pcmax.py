@@ -1,6 +1,7 @@
 """The P||Cmax benchmark files of França et al. and Frangioni et al."""
 
 import re
+from typing import Any
 
 from robustopt.instances.formats.catalog import file_format
 from robustopt.instances.formats.tokens import Tokens
@@ -18,5 +19,5 @@ def read_pcmax(text: str, _options: ReadOptions) -> Scheduling:
     machines = tokens.integer("the number of machines", 1, MAX_MACHINES)
     sizes = tokens.numbers(tokens.integer("the number of jobs", 1), "a processing time")
     tokens.finish()
-    events = [{"arrive": job, "size": size} for job, size in enumerate(sizes, 1)]
+    events: Any = [{"arrive": job, "size": size} for job, size in enumerate(sizes, 1)]
     return Scheduling(machines=machines, objective="makespan", events=events)

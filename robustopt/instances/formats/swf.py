@@ -52,7 +52,7 @@ def read_swf(text: str, options: ReadOptions) -> Scheduling:
         raise InputError("the log has no job with a known submit time and run time")
     if unknown:
         log.warning("left out %d jobs whose submit time or run time is unknown", unknown)
-    events = [event for *_, event in sorted(timed, key=lambda each: each[:3])]
+    events: Any = [event for *_, event in sorted(timed, key=lambda each: each[:3])]
     machines = _machines(text) if options.machines is None else options.machines
     return Scheduling(machines=machines, objective="makespan", events=events)
 

@@ -28,7 +28,7 @@ def scheduling(
     migration: float | None = None,
 ) -> Scheduling:
     """Random jobs. While some are present and more are to come, an event is a departure with the given probability."""
-    events: list[dict[str, Any]] = []
+    events: Any = []
     present: list[int] = []
     for job, size in enumerate(_sizes(rng, jobs, sizes)):
         while present and rng.random() < departures:
@@ -57,7 +57,7 @@ def _sizes(rng: np.random.Generator, jobs: int, shape: Sizes) -> list[float]:
 
 
 def _covering(machines: int, sizes: Iterable[float | Fraction], migration: float | None) -> Scheduling:
-    events = [{"arrive": job, "size": float(size)} for job, size in enumerate(sizes)]
+    events: Any = [{"arrive": job, "size": float(size)} for job, size in enumerate(sizes)]
     return Scheduling(machines=machines, objective="covering", events=events, migration=migration)
 
 

@@ -17,6 +17,8 @@ from robustopt.solver import Session
 MAX_VARIABLES = 200_000
 _ONE = 2.0**12
 """A ratio of 1 in the solver's units."""
+_STEEPEST = 1e6
+"""Beyond this slope of a cut, the solver's tolerances would show in its bound."""
 
 Jobs = dict[Name, float]
 
@@ -38,6 +40,7 @@ class Assignment:
         self._loads: dict[int, list[Any]] = {}
         self._terms: dict[int, list[Any]] = {}
         self._touched: set[tuple[int, float]] = set()
+        self._steepest = 0.0
         self._model = model = pyo.ConcreteModel()
         model.chosen = pyo.VarList(domain=pyo.Binary)
         model.amounts = pyo.VarList(bounds=(0, None))
@@ -55,7 +58,7 @@ class Assignment:
             if self._figures[step]:
                 self._add_objective(step)
         session = Session(self._model)
-        while True:
+        while self._steepest <= _STEEPEST:
             outcome = session.solve(deadline)
             if outcome.status == "infeasible":
                 raise SolverError("the solver found no schedule, though there is one")
@@ -141,6 +144,7 @@ class Assignment:
             else:
                 lines = list(self._secants(step, point))
             for slope, offset in lines:
+                self._steepest = max(self._steepest, abs(slope))
                 for load, term in zip(self._loads[step], self._terms[step], strict=True):
                     line = slope * load + offset
                     model.rows.add(term <= line if objective.maximize else term >= line)

@@ -55,7 +55,7 @@ def _over_time(problem: str, trial: Trial) -> Plot:
         lower, upper = ends[name]
         steps = np.arange(1, len(lower) + 1)
         marks = {"markevery": max(1, len(steps) // 12), "markersize": 3.5, "alpha": 0.85, **look}
-        ratios.plot(steps, np.where(np.isinf(lower), np.nan, lower), label=name, **marks)
+        ratios.plot(steps, np.where(np.isinf(lower), np.nan, lower), label=name.replace("epsilon=", "ε="), **marks)
         unsure = lower < upper
         ratios.vlines(steps[unsure], lower[unsure], np.minimum(upper[unsure], top), color=look["color"], alpha=0.35)
         ratios.plot(steps[np.isinf(upper)], np.full(np.isinf(upper).sum(), top), "^", color=look["color"])
@@ -87,7 +87,8 @@ def _trade_off(problem: str, trials: Sequence[Trial]) -> Plot:
         for name, at in runs.items()
     }
     hindsight = {measure: _hindsight(trials, _ALLOWANCES.get(measure, "")) for measure in measures}
-    every = [mean for at in (*means.values(), *hindsight.values()) for mean in at.values()]
+    every = [mean for at in means.values() for mean in at.values()]
+    every += [mean for at in hindsight.values() for mean in at.values()]
     top = _ceiling(np.array([(mean.lower, mean.upper) for mean in every]))
 
     figure, axes = panels(len(measures), height=3.9)
@@ -105,7 +106,7 @@ def _trade_off(problem: str, trials: Sequence[Trial]) -> Plot:
                 text = ", ".join(f"{key}={value}" for key, value in setting)
                 each.annotate(text, place, (4, 4), textcoords="offset points", fontsize=6.5, color=look["color"])
         if best := sorted(hindsight[measure].items()):
-            _curve(each, best, edge, top, label="hindsight optimum", color="#666666", marker="*", ls="--", ms=8)
+            _curve(each, best, edge, top, label="hindsight optimum", color="#666666", marker="*", ls="", ms=8)
         each.set(xlabel=f"mean {measure.replace('_', ' ')}", ylabel="mean worst ratio")
         if edge > 30:
             each.set_xscale("symlog", linthresh=1)
@@ -115,9 +116,9 @@ def _trade_off(problem: str, trials: Sequence[Trial]) -> Plot:
         each.grid()
     legend(figure)
     caption = (
-        "Each mark is a mean over the instances on which that algorithm ran, and a line joins its settings. A bar spans "
-        "a mean that is not exact, and a triangle at the edge is unbounded. The hindsight optimum, where it was asked "
-        "for, is the best ratio within that much recourse a step."
+        "Each mark is a mean over the instances on which that algorithm ran, and a line joins its settings. A bar "
+        "spans a mean that is not exact, and a triangle at the edge is unbounded. The hindsight optimum, where it was "
+        "asked for, is the best ratio within that much recourse a step."
     )
     return Plot(f"Ratio against recourse: {problem}", caption, figure)
 

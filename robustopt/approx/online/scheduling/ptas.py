@@ -25,7 +25,7 @@ from robustopt.problems.scheduling import JobEvent, Schedule, Scheduling, Shop
 
 Epsilon = Annotated[float, Field(ge=1e-4, le=1)]
 
-MAX_STATES = 100_000
+MAX_STATES = 200_000
 """The most pairs of a size and a load that the configuration program may have."""
 
 
@@ -54,7 +54,7 @@ class RobustPtas(LeastLoaded):
     """Follow a lexicographically minimal schedule of the rounded jobs: ratio 1 + O(epsilon), constant reassignment.
 
     Algorithm Robust-PTAS of Section 1.3.3, with the objective of [LEX] from Section 1.5. Unless ``exact_loads`` is set,
-    [LEX] ranks configurations by loads in which each size is rounded down to a multiple of at most ε(1 + ε)^ℓ.
+    [LEX] ranks configurations by loads in which each size is rounded down to a multiple of at most (1 + ε)^ℓ·ε/2.
     It is skipped if it would take more than ``seconds``.
     """
 

@@ -60,7 +60,7 @@ class IndexSet:
 
 
 def resolution(epsilon: float) -> int:
-    return math.ceil(1 / epsilon)
+    return math.ceil(2 / epsilon)
 
 
 def rounding(exponents: Collection[int], indices: IndexSet) -> Counts:

@@ -1,0 +1,1 @@
+"""Chapter 1 and Appendix A of "The Power of Recourse in Online Optimization": scheduling."""
