@@ -112,7 +112,7 @@ def find_plain(text: str, fits: Callable[[list[str]], bool], *, blanks: bool = F
     for delimiter, rows in openings(text):
         if rows and (blanks or delimiter != BLANKS) and len(set(map(len, rows))) == 1 and all(map(fits, rows[1:])):
             square = rows[-len(rows[0]) :]
-            if len(rows) <= len(square) + 1 and square == [list(column) for column in zip(*square, strict=True)]:
+            if 1 < len(square) >= len(rows) - 1 and square == [list(column) for column in zip(*square, strict=True)]:
                 return None  # A small matrix of distances.
             if fits(rows[0]):
                 return Layout(delimiter, 0, False)
