@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, InstanceOf, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from robustopt.data import Cost, Name, Part, Whole, show
+from robustopt.data import LARGEST, Cost, Name, Part, Whole, show
 from robustopt.errors import InputError, InvalidSolution
 from robustopt.interval import finite
 from robustopt.problems.base import choose, problem_type
@@ -40,6 +40,8 @@ class Event(Part):
             raise ValueError("an event has either 'arrive' or 'depart'")
         if self.arrive is not None and self.size is None:
             raise ValueError(f"job {show(self.arrive)} arrives without a 'size'")
+        if self.size and self.size < 1 / LARGEST:
+            raise ValueError(f"the size of job {show(self.arrive)} must be 0 or at least {1 / LARGEST:g}")
         if self.depart is not None and self.size is not None:
             raise ValueError(f"the departure of job {show(self.depart)} takes no 'size'")
         return self

@@ -54,9 +54,11 @@ def _follows(run: Run) -> Iterator[Check]:
         loads = [math.fsum(map(indices.size, jobs)) for jobs in held]
         least, placed, early = min(loads), True, True
         for jobs, places, load in zip(held, made.template, loads, strict=True):
+            if not (jobs or places):
+                continue
             real, planned = indices.big(jobs), indices.big(places)
-            strays = ((real - planned) + (planned - real)).elements()
-            placed &= all(indices.size(index) < hidden for index in strays)
+            for strays in (real - planned, planned - real):
+                placed &= at_most(math.fsum(map(indices.size, strays.elements())), hidden)
             small = math.fsum(indices.size(index) for index in jobs if index <= indices.small)
             early &= small <= hidden or at_most(load, least + indices.size(indices.small) + slack)
         yield Holds(placed, "the big jobs are where the template has them")

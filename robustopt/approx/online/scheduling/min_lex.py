@@ -34,11 +34,11 @@ def min_lex(sizes: Sequence[int], last: Partition, goal: Goal, deadline: Deadlin
 def _carried_over(last: Partition, sizes: Sequence[int]) -> Partition:
     """The last partition without the jobs that have gone, and with the new ones on the least loaded machines."""
     left, kept = Counter(sizes), []
-    for jobs in last:
+    for jobs in filter(None, last):
         staying = Counter(jobs) & left
         left -= staying
         kept.append(list(staying.elements()))
-    return fill(kept, left.elements())
+    return fill(kept + [[]] * (len(last) - len(kept)), left.elements())
 
 
 def _best(partition: Partition, goal: Goal, deadline: Deadline) -> Partition:
