@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -7,7 +8,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
+from robustopt.approx.catalog import ALGORITHMS
 from robustopt.cli import main
+from robustopt.instances.generators.catalog import GENERATORS
+from robustopt.problems.base import PROBLEMS
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
@@ -62,3 +66,13 @@ def open_page(browser):
     yield open_file
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def own_catalogues(monkeypatch):
+    """What a test's plug-ins register must not reach the tests after it."""
+    for catalogue in (ALGORITHMS, GENERATORS, PROBLEMS):
+        monkeypatch.setattr(catalogue, "_entries", list(catalogue))
+    yield
+    for name in [name for name in sys.modules if name.startswith("robustopt_plugin_")]:
+        del sys.modules[name]

@@ -1,26 +1,13 @@
 import json
-import sys
 from pathlib import Path
 
 import pytest
 
 import robustopt
 from robustopt import plugins
-from robustopt.approx.catalog import ALGORITHMS
-from robustopt.instances.generators.catalog import GENERATORS
-from robustopt.problems.base import PROBLEMS
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
-
-
-@pytest.fixture(autouse=True)
-def own_catalogues(monkeypatch):
-    """What a test's plug-ins register must not reach the tests after it."""
-    for catalogue in (ALGORITHMS, GENERATORS, PROBLEMS):
-        monkeypatch.setattr(catalogue, "_entries", list(catalogue))
-    yield
-    for name in [name for name in sys.modules if name.startswith("robustopt_plugin_")]:
-        del sys.modules[name]
+pytestmark = pytest.mark.usefixtures("own_catalogues")
 
 
 def singletons(*costs):
