@@ -8,6 +8,7 @@ mpi-sppy is no dependency of robustopt. Install it apart, and name the folder wh
 
 import argparse
 import importlib.util
+import math
 import time
 from typing import Any
 
@@ -95,7 +96,8 @@ def theirs(source: Source) -> tuple[Interval, float]:
     form = ExtensiveForm({"solver": "appsi_highs"}, labels, scenario, all_nodenames=names)
     limits = {"mip_rel_gap": 1e-9, "threads": 1, "time_limit": max(1.0, SECONDS - (time.perf_counter() - start))}
     found = form.solve_extensive_form(limits).problem
-    return Interval(found.lower_bound, found.upper_bound), time.perf_counter() - start
+    upper = math.inf if found.upper_bound is None else found.upper_bound
+    return Interval(min(max(0.0, found.lower_bound or 0.0), upper), upper), time.perf_counter() - start
 
 
 def main() -> None:

@@ -66,7 +66,7 @@ class Boosted:
 
     def __call__(self, state: Situation) -> Decision:
         node, sharing = state.node, self.sharing
-        before = sharing.nothing if state.memory is None else state.memory
+        before = sharing.held(state.owned, state.memory)
         priced = None if node.costs is None else node
         if state.demands is not None:
             after = self.serve(priced, before, state.demands, True)

@@ -23,6 +23,10 @@ class Augmenter(Generic[P]):
     def __init__(self, problem: P) -> None:
         self.problem = problem
 
+    def held(self, owned: Items, remembered: Any) -> Any:
+        """What is held at the start of a stage, given what was held after the last one, if there was one."""
+        return owned
+
     def extend(self, held: Any, clients: Demands) -> Any:
         """What is held after running A for these clients, with all that is held being free."""
         return held | augment(self.problem, clients, held)

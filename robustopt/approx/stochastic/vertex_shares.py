@@ -28,6 +28,9 @@ class VertexShares(CostSharing[VertexCover]):
         self.nothing = Payments((0.0,) * len(problem.costs))
         self._ends = np.array(problem.ends, dtype=int).reshape(-1, 2)
 
+    def held(self, owned: Items, remembered: Payments | None) -> Payments:
+        return remembered or self.nothing
+
     def extend(self, held: Payments, clients: Demands) -> Payments:
         return Payments(tuple(self._raise(held, clients)[0].tolist()), held.clients | clients)
 
