@@ -46,7 +46,14 @@ def compare(
     optimum = solve_optimum(instance, settings, watch)
     references = References(instance, settings)
     skipped = references.solve(wanted)
-    rows = [(each.question, judge(instance, each, optimum, references, settings)) for each in chosen]
+    judged = [judge(instance, each, optimum, references, settings) for each in chosen]
+    if better := _improved(optimum, zip(chosen, judged, strict=True)):
+        optimum = better
+        judged = [
+            judge(instance, each, optimum, references, settings, evaluation=row.evaluation) if row.evaluation else row
+            for each, row in zip(chosen, judged, strict=True)
+        ]
+    rows = [(each.question, row) for each, row in zip(chosen, judged, strict=True)]
     return Result(
         instance=instance.facts(),
         optimum=optimum,
@@ -54,6 +61,28 @@ def compare(
         skipped_references=skipped,
         algorithms=tuple(row for question, row in rows if question == "optimum"),
         max_min_algorithms=tuple(row for question, row in rows if question == "max_min"),
+    )
+
+
+def _improved(optimum: Optimum, runs: Iterable[tuple[Algorithm, AlgorithmResult]]) -> Optimum | None:
+    """An open optimum with an algorithm's policy as its upper end, if one is proved to be better."""
+    policies = [
+        row.evaluation
+        for algorithm, row in runs
+        if row.evaluation
+        and "first_stage" in row.evaluation.details
+        and not (algorithm.randomized or row.evaluation.confidence)
+    ]
+    best = min(policies, key=lambda found: found.value.upper, default=None)
+    if best is None or optimum.details.get("estimate") or at_most(optimum.value.upper, best.value.upper):
+        return None
+    details = {key: best.details[key] for key in ("first_stage", "plan") if key in best.details}
+    value = Interval(min(optimum.value.lower, best.value.upper), best.value.upper)
+    return replace(
+        optimum,
+        value=value,
+        details={**optimum.details, **details},
+        policy=best.output if callable(best.output) else None,
     )
 
 
@@ -108,8 +137,9 @@ def judge(
     references: References,
     options: Options,
     only: Collection[str] | None = None,
+    evaluation: Evaluation | None = None,
 ) -> AlgorithmResult:
-    """One algorithm's row, with all its claims or ``only`` these.
+    """One algorithm's row, with all its claims or ``only`` these. Given its ``evaluation``, it is not run again.
 
     Whatever goes wrong in the algorithm becomes a failed row, so that the others go on.
     """
@@ -118,7 +148,7 @@ def judge(
         return AlgorithmResult(**label, status="skipped", reason=obstacle)
     log.info("running %s", algorithm.name)
     try:
-        evaluation = evaluate(instance, algorithm, options)
+        evaluation = evaluation or evaluate(instance, algorithm, options)
         worst, step_ratios = _ratios(instance, algorithm, evaluation, optimum, references)
         bare = replace(optimum, policy=None)
         run = Run(instance, algorithm, options, bare, evaluation, worst, step_ratios, references)

@@ -49,7 +49,7 @@ def worst_case(instance: RobustInstance, policy: Policy, deadline: Deadline) -> 
         return WorstCase(Interval.of(cost), reveals)
 
     search = _Hunt(instance, policy, _ceiling(instance, policy, deadline.share(0.3)))
-    search.start()
+    search.start(deadline.share(0.1))
     if not search.done:
         # Listing is given the time only if it looks like finishing.
         affordable = int(min(deadline.remaining / search.seconds_a_play, 1e7))
@@ -127,9 +127,10 @@ class _Hunt:
         waiting = set(problem.unserved(purchases(problem, self.policy, ())[0], problem.all_demands))
         return sorted(problem.all_demands, key=lambda demand: (demand not in waiting, -problem.single_costs[demand]))
 
-    def start(self) -> None:
+    def start(self, deadline: Deadline) -> None:
         order = self.dearest_first()
-        for wanted in (order, sorted(order), order[::-1]):
+        count = len(self.instance.uncertainty.history(self.instance.problem, ())[-1])
+        for wanted in (order, self.instance.problem.spread_out(count, deadline), order[::-1]):
             began = time.perf_counter()
             self.play(wanted)
             self.seconds_a_play = min(self.seconds_a_play, time.perf_counter() - began)

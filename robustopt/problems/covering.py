@@ -3,6 +3,7 @@
 Inside the library, items and demands are their positions; names are for files and messages.
 """
 
+import heapq
 import math
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from robustopt.data import positions, show
+from robustopt.deadline import Deadline
 from robustopt.errors import InputError
 from robustopt.problems.base import Problem, choose
 
@@ -114,6 +116,22 @@ class CoveringProblem(Problem):
             for demand in missing if self.subadditive else waiting:
                 have |= self.cheapest(demand, have)
         return frozenset(have.difference(owned))
+
+    def spread_out(self, count: int, deadline: Deadline) -> list[int]:
+        """All demands, dearest first. Each of the first ``count`` adds most to the cost of those before it."""
+        order: list[int] = []
+        owned: set[int] = set()
+        # What a demand adds only falls as more is owned, so only the front runner needs a fresh look.
+        queue = sorted((-cost, demand) for demand, cost in enumerate(self.single_costs.tolist()))
+        while queue and len(order) < count and not deadline.expired:
+            demand = heapq.heappop(queue)[1]
+            items = self.cheapest(demand, owned)
+            if queue and (-self.cost(items), demand) > queue[0]:
+                heapq.heappush(queue, (-self.cost(items), demand))
+            else:
+                order.append(demand)
+                owned |= items
+        return order + [demand for _, demand in sorted(queue)]
 
     @cached_property
     def _demand_positions(self) -> dict[Any, int]:

@@ -27,7 +27,11 @@ class SetSystem(CoveringProblem):
         return tuple(map(tuple, found))
 
     def unserved(self, owned: Collection[int], active: Iterable[int]) -> list[int]:
-        return sorted(set(active).difference(*(self.covers[item] for item in owned)))
+        waiting = set(active)
+        if len(waiting) * 8 < len(owned):
+            have = owned if isinstance(owned, set | frozenset) else set(owned)
+            return sorted(demand for demand in waiting if have.isdisjoint(self.covering[demand]))
+        return sorted(waiting.difference(*(self.covers[item] for item in owned)))
 
     def cheapest(self, demand: int, owned: Collection[int] = NOTHING) -> Items:
-        return NOTHING if any(demand in self.covers[item] for item in owned) else frozenset(self.covering[demand][:1])
+        return frozenset(self.covering[demand][:1]) if self.unserved(owned, [demand]) else NOTHING

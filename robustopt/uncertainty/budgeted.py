@@ -30,7 +30,9 @@ class Budgeted(OneReveal):
         return all(math.fsum(b.weights[d] for d in demands) <= b.capacity * MARGIN for b in self.budgets)
 
     def reveals(self, problem: CoveringProblem, stage: int, active: Demands) -> Iterator[Demands]:
-        return maximal_members(active, partial(self.allows, problem))
+        # Light demands come last: leaving one out early would open a large subtree with no maximal set in it.
+        order = sorted(active, key=lambda d: (-sum(b.weights[d] / (b.capacity or 1) for b in self.budgets), d))
+        return maximal_members(order, partial(self.allows, problem))
 
     def fill(self, problem: CoveringProblem, stage: int, active: Demands, wanted: Iterable[int]) -> Demands:
         return greedy_member(ranked(active, wanted), partial(self.allows, problem))

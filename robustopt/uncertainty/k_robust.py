@@ -68,6 +68,9 @@ class KRobust(Cardinality):
         branches = itertools.starmap(math.comb, itertools.pairwise(self.sizes(problem)))
         return sum(itertools.accumulate(branches, lambda nodes, children: nodes * children, initial=1))
 
+    def allows(self, problem: CoveringProblem, demands: Demands) -> bool:
+        return len(demands) <= self.k[-1]
+
     def check(self, problem: CoveringProblem) -> None:
         """It names no demand, so it fits any problem."""
 

@@ -125,9 +125,9 @@ def greedy_member(order: Iterable[int], member: Callable[[Demands], bool]) -> De
     return chosen
 
 
-def maximal_members(active: Demands, member: Callable[[Demands], bool]) -> Iterator[Demands]:
-    """All maximal sets of a downward-closed family, by depth-first search."""
-    todo: list[tuple[Demands, list[int], list[int]]] = [(frozenset(), sorted(active), [])]
+def maximal_members(order: list[int], member: Callable[[Demands], bool]) -> Iterator[Demands]:
+    """All maximal sets of a downward-closed family, by depth-first search over the demands in this order."""
+    todo: list[tuple[Demands, list[int], list[int]]] = [(frozenset(), order, [])]
     while todo:
         chosen, undecided, left_out = todo.pop()
         undecided = [demand for demand in undecided if member(chosen | {demand})]

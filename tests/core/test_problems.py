@@ -163,3 +163,11 @@ def test_demands_in_two_components_are_refused_only_if_they_can_be_active_togeth
 def test_bad_data_is_refused_with_its_place_and_cause(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_weightless_demands_do_not_slow_the_listing_of_reveals():
+    problem, budgeted = (
+        singletons(63),
+        Budgeted(budgets=[{"weights": [0] * 60 + [1] * 3, "capacity": 1}], inflation=[2]),
+    )
+    assert budgeted.tree_size(problem, 100) == 1 + 3

@@ -104,3 +104,11 @@ def test_the_bounds_are_reported_as_they_close():
     assert [each.lower for each in seen] == sorted(each.lower for each in seen)
     assert len(seen) > 2
     assert seen[-1] == result.optimum.value
+
+
+def test_an_algorithm_that_beats_an_open_optimum_becomes_its_upper_end():
+    sets = [{"cost": 50 if e == 60 else 1, "covers": [e]} for e in range(61)]
+    instance = Instance(SetCover(demands=range(61), sets=sets), KRobust(k=[10], inflation=[3]))
+    result = robustopt.compare(instance, ["threshold_tuned", "buy_now"], method="bounds", time_limit=1e-6)
+    assert (result.optimum.value.upper, result.optimum.details["first_stage"]) == (50 + 3 * 10, [60])
+    assert result["buy_now"].ratio.lower == 110 / 80

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, PositiveInt
 
+from robustopt.deadline import Deadline
 from robustopt.instances.generators.catalog import uncertainty_generator
 from robustopt.problems.base import choose
 from robustopt.problems.covering import CoveringProblem, Demands
@@ -80,28 +81,11 @@ def break_even(problem: CoveringProblem, adversary: Adversary) -> tuple[float, .
         return problem.cost(problem.prune(problem.plain_solution(active), active))
 
     now = price(problem.all_demands)
-    orders = [_dearest_first(problem, adversary), np.argsort(-problem.single_costs, kind="stable").tolist()]
+    orders = [problem.spread_out(count, Deadline()) for count in (len(adversary.history(problem, ())[0]), 0)]
     histories = [adversary.history(problem, order) for order in orders]
     later = [max(map(price, reveals)) for reveals in zip(*histories, strict=True)]
     factors = [round(now / cost, 2) if cost else 2.0 for cost in later]
     return tuple(np.maximum.accumulate([1.05, *factors])[1:].tolist())
-
-
-def _dearest_first(problem: CoveringProblem, adversary: Adversary) -> list[int]:
-    """Demands in the order in which each adds most to the cost of those before it, until the first reveal is full."""
-    order: list[int] = []
-    owned: set[int] = set()
-    worth = problem.single_costs.copy()
-    for _ in adversary.history(problem, ())[0]:
-        # What a demand adds only falls as more is owned, so only the front runner needs a fresh look.
-        fresh: dict[int, frozenset[int]] = {}
-        while (demand := int(worth.argmax())) not in fresh:
-            fresh[demand] = problem.cheapest(demand, owned)
-            worth[demand] = problem.cost(fresh[demand])
-        order.append(demand)
-        owned |= fresh[demand]
-        worth[demand] = -1
-    return order
 
 
 def _priced(

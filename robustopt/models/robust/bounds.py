@@ -64,14 +64,12 @@ def start(progress: Progress, deadline: Deadline, stages: Collection[int] | None
             progress.bound(float(problem.single_costs[list(progress.relevant)].max()), "bounds")
 
 
-def dearest_first(instance: RobustInstance) -> list[int]:
-    return np.argsort(-instance.problem.single_costs, kind="stable").tolist()  # type: ignore[no-any-return]
-
-
 def scenario_bound(progress: Progress, deadline: Deadline) -> None:
     """Any policy pays at least what its dearest scenario costs at stage-0 prices."""
     problem, adversary = progress.instance.problem, progress.instance.uncertainty
-    scenario = adversary.history(problem, dearest_first(progress.instance))[-1]
+    scenario = adversary.history(
+        problem, problem.spread_out(len(adversary.history(problem, ())[-1]), deadline.share(0.3))
+    )[-1]
     progress.bound(best_cover(problem, scenario, deadline).value.lower, "bounds")
 
 
@@ -83,7 +81,7 @@ def relaxed_subtree(
     Each node's reveals take the dear demands in turn, so that no purchase made early helps with many of them.
     """
     problem, adversary = instance.problem, instance.uncertainty
-    order, lower = dearest_first(instance), 0.0
+    order, lower = problem.spread_out(len(problem.demands), deadline.share(0.1)), 0.0
 
     def branches(history: Reveals) -> list[Demands]:
         active = history[-1] if history else problem.all_demands
