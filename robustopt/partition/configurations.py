@@ -78,6 +78,17 @@ class Configurations:
             raise Spent
         return None if outcome.values is None else self._paths([int(value) for value in outcome.values])
 
+    def relaxed(self, costs: ArrayLike) -> float:
+        """A lower bound on the cost from the linear relaxation, which is far quicker and most often enough."""
+        columns = np.arange(self.program.columns)
+        self.program.set_costs(self.ends, costs)
+        self.program.set_integer(columns, False)
+        outcome = self.program.solve(self._deadline)
+        self.program.set_integer(columns)
+        if outcome.status == "stopped":
+            raise Spent
+        return outcome.bound
+
     def _paths(self, flow: list[int]) -> Partition:
         ends, flow = flow[: len(self.loads)], flow[len(self.loads) :]
         partition = [list(jobs) for jobs, n in zip(self._known, flow[len(self._arcs) :], strict=True) for _ in range(n)]

@@ -43,8 +43,12 @@ def _follows(run: Run) -> Iterator[Check]:
     problem, epsilon = run.instance.problem, run.algorithm.settings["epsilon"]
     batches = run.algorithm.name != "robust_ptas"
     exponents = {job: exponent(size, epsilon) for job, size in problem.sizes.items() if size}
-    for step, made in {each.step: each for each in _iterations(run)}.items():
-        indices, schedule = made.indices, run.evaluation.output.solutions[step]
+    latest = {each.step: each for each in _iterations(run)}
+    made: Iteration | None = None
+    for step, schedule in enumerate(run.evaluation.output.solutions):
+        if (made := latest.get(step, made)) is None:
+            continue
+        indices = made.indices
         average = stable_average((problem.sizes[job] for job in schedule), problem.machines).value
         hidden = epsilon * average / 2 if batches else 0.0
         slack = hidden * (1 if problem.permanent else 2)

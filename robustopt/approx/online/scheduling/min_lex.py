@@ -16,6 +16,8 @@ from robustopt.partition.goal import Goal, Partition, even, fill, ideal, loads_o
 
 _NODES = 100_000
 """The branching that takes about as long as the solver would."""
+_FEW = 12
+"""With more machines than this, branching that has not ended soon rarely ends at all."""
 
 
 def min_lex(sizes: Sequence[int], last: Partition, goal: Goal, deadline: Deadline) -> Partition:
@@ -49,7 +51,7 @@ def _best(partition: Partition, goal: Goal, deadline: Deadline) -> Partition:
         return goal.key(loads) <= bound
 
     partition = descend(partition, enough, deadline)
-    for rounds, nodes in ((0, _NODES // 20), (40, _NODES)):
+    for rounds, nodes in ((0, _NODES // 20), (40, _NODES if machines <= _FEW else 0)):
         partition = shake(partition, goal, enough, rounds, deadline)
         if enough(loads_of(partition)):
             return partition
@@ -91,8 +93,9 @@ def level_by_level(partition: Partition, goal: Goal, deadline: Deadline) -> Part
                     allowed[at] = ranks[at] <= level and not hopeless
             model.allow(allowed)
             on_level = np.array([each == level for each in ranks])
-            found = descend(_solved(model.solve(on_level)), lambda _loads: False, deadline)
-            partition = min(partition, found, key=lambda each: goal.key(loads_of(each)))
+            if model.relaxed(on_level) < sum(rank(load) == level for load in rest) - 1 + 1e-4:
+                found = descend(_solved(model.solve(on_level)), lambda _loads: False, deadline)
+                partition = min(partition, found, key=lambda each: goal.key(loads_of(each)))
             if count := sum(rank(load) == level for load in loads_of(partition)):
                 model.program.add_row(model.ends[on_level], 1.0, count, count)
                 settled.add(level)

@@ -61,9 +61,7 @@ class RobustPtas(LeastLoaded):
     fineness: ClassVar[int] = 4
     grouping: ClassVar[int] = 4
 
-    def __init__(
-        self, shop: Shop, epsilon: Epsilon = 0.25, exact_loads: bool = False, seconds: Seconds = 120.0
-    ) -> None:
+    def __init__(self, shop: Shop, epsilon: Epsilon = 0.25, exact_loads: bool = False, seconds: Seconds = 60.0) -> None:
         super().__init__(shop)
         self.epsilon, self._exact = epsilon, exact_loads
         self._seconds, self._deadline = seconds, Deadline(seconds)
@@ -168,9 +166,7 @@ class Batching(RobustPtas):
     Small is below εA/2 for the stable average A, which is at most ε times the optimal covering.
     """
 
-    def __init__(
-        self, shop: Shop, epsilon: Epsilon = 0.25, exact_loads: bool = False, seconds: Seconds = 120.0
-    ) -> None:
+    def __init__(self, shop: Shop, epsilon: Epsilon = 0.25, exact_loads: bool = False, seconds: Seconds = 60.0) -> None:
         super().__init__(shop, epsilon, exact_loads, seconds)
         self._waiting: dict[Name, float] = {}
         self._gone: dict[Name, float] = {}
