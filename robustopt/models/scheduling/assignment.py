@@ -82,9 +82,6 @@ class Assignment:
             return max(1.0, share)
         # Near 0, the solver's absolute tolerance is a large part of the figure.
         share = max(share, 0) + (1e-7 if share < 1e-3 else 0)
-        smallest = min(filter(None, self._problem.sizes.values()), default=0.0)
-        if self._objective == COVERING and share * max(self._figures) < smallest:
-            return math.inf
         return max(1.0, 1 / share)
 
     def _add_jobs(self, step: int, order: dict[Name, int]) -> None:
