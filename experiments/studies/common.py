@@ -1,5 +1,6 @@
 """What the studies share: where they run, and how they are published."""
 
+import math
 import multiprocessing
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -32,6 +33,11 @@ def sweep(experiment: str) -> Sequence[Trial]:
     if not done.sound:
         raise SystemExit("\n".join([*done.failures, *done.violations]))
     return done.trials
+
+
+def at_least(figure: float) -> str:
+    """A proved lower bound to three decimals, rounded down so that it stays proved."""
+    return f"{math.floor(figure * 1000 + 1e-9) / 1000:.3f}"
 
 
 def keep(study: str, name: str, instance: robustopt.Instance, algorithm: str, params: dict | None = None) -> str:

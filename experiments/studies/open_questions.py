@@ -1,13 +1,13 @@
 """How far the α of Conjecture 3.29 and Doubling-Tour's ratio can be pushed."""
 
 import robustopt
-from experiments.studies.common import in_parallel, keep, publish
+from experiments.studies.common import at_least, in_parallel, keep, publish
 from robustopt.report.figures.catalog import Plot
 from robustopt.report.style import COLOURS, panels
 from robustopt.report.table import Table
 
 STUDY = "open_questions"
-SIZES = 5, 7, 10, 14, 20
+SIZES = 5, 7, 10, 14
 TRAPS = (3, 4), (4, 8), (5, 16), (6, 32), (7, 56), (8, 84)
 
 
@@ -27,7 +27,7 @@ def alpha(instance: robustopt.Instance) -> float:
 
 
 def push(points: int) -> list:
-    how = {"size": points, "evaluations": 3000, "time_limit": 3600}
+    how = {"size": points, "evaluations": 1500, "time_limit": 3600}
     conjecture = robustopt.search("greedy_swap", generator="stretched_graph", claim="V-3.29", **how)
     doubling = robustopt.search("doubling_tour", generator="spanning_tree", **how)
     keep(STUDY, f"alpha-{points}", conjecture.instance, "greedy_swap")
@@ -67,9 +67,9 @@ def main() -> None:
     lead = [
         'Conjecture 3.29 of the thesis "The Power of Recourse in Online Optimization" says that on 2-metric costs the'
         " falls of the minimum spanning tree add up to at most a constant α times its present cost.",
-        f"The instances here prove that α is at least {best:.3f}. A search on up to {SIZES[-1]} points reached"
-        f" {max(row[1] for row in searched):.3f}, and a star whose centre comes last tends to 3. None of this refutes"
-        " the conjecture, and instances so small are weak evidence for it.",
+        f"The instances here prove that α is at least {at_least(best)}. A search on up to {SIZES[-1]} points reached"
+        f" {at_least(max(row[1] for row in searched))}, and a star whose centre comes last tends to 3. None of this"
+        " refutes the conjecture, and instances so small are weak evidence for it.",
         f"Doubling-Tour's ratio is {traps[-1][3].lower:.3f} on a constructed instance of {traps[-1][2]:,} points,"
         " which disproves the bound 14 of Theorem 3.26. The search reached only"
         f" {max(row[2] for row in searched):.3f}: the bad instances are far larger than a search can explore.",

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 import robustopt
-from experiments.studies.common import in_parallel, keep, publish, sweep
+from experiments.studies.common import at_least, in_parallel, keep, publish, sweep
 from robustopt import Interval
 from robustopt.report.figures.catalog import Plot
 from robustopt.report.figures.ratios import draw_series
@@ -67,9 +67,9 @@ def main() -> None:
         "Gupta, Nagarajan and Vazirani conjecture that for cuts, trees and forests a policy that acts in only two"
         " stages is within a constant of the optimum, however many stages there are. The price of thrift is the best"
         " such policy's cost over the optimum; both are solved exactly here.",
-        f"On random instances with five demands at break-even inflation it is at most {sampled.upper:.3f}. A search"
-        f" pushed it to {found:.3f}: `{command}`. That instance proves that the constant is at least so large. That"
-        " the price stays small up to four later stages is evidence for the conjecture, and no more.",
+        f"On random instances with five demands at break-even inflation it reaches {sampled.text(4)}. A search pushed"
+        f" it to {at_least(found)}: `{command}`. That instance proves that the constant is at least so large. That the"
+        " price stays small up to four later stages is evidence for the conjecture, and no more.",
         f"The robust LP can be weak even here: the optimum is up to {gap[7].lower:.3f} times its value, for"
         f" {gap[0].replace('_', ' ')}. Each such instance proves a lower bound on the integrality gap.",
     ]

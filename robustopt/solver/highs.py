@@ -41,7 +41,6 @@ class Program:
         self._highs = highspy.Highs()
         self._maximize = maximize
         self._integer = np.zeros(0, dtype=bool)
-        self._offset = 0.0
         # The default integrality tolerance, 1e-6, would let a solution cheat by that share of its cost.
         defaults = {"output_flag": False, "mip_rel_gap": RELATIVE_GAP, "mip_feasibility_tolerance": 1e-8}
         self.configure(**(defaults | {"threads": 1} | options))
@@ -103,7 +102,6 @@ class Program:
         index = np.asarray(columns, dtype=np.int32)
         _require(self._highs.changeColsCost(len(index), index, _spread(costs, len(index))), "the costs")
         if offset is not None:
-            self._offset = offset
             self._highs.changeObjectiveOffset(offset)
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:

@@ -37,7 +37,7 @@ class Session:
         self._program = Program(maximize=self._maximize, **highs_options)
         self._variables: list[Any] = []
         self._column: dict[int, int] = {}
-        self._row: dict[int, int] = {}
+        self._loaded: set[int] = set()
 
     def solve(
         self,
@@ -63,11 +63,6 @@ class Session:
             for variable, value in zip(self._variables, outcome.values.tolist(), strict=False):
                 variable.set_value(value, skip_validation=True)
         return outcome
-
-    def dual(self, constraints: list[Any]) -> list[float]:
-        """The dual values of these constraints, after a linear program was solved by HiGHS."""
-        duals = self._program.duals()[0]
-        return [float(duals[self._row[id(constraint)]]) for constraint in constraints]
 
     def _objective(self) -> Any:
         return next(self.model.component_data_objects(pyo.Objective, active=True))
@@ -101,7 +96,7 @@ class Session:
                 variable.fix(skip_validation=True)
 
     def _load_rows(self, deadline: Deadline) -> bool:
-        fresh = [c for c in self.model.component_data_objects(pyo.Constraint, active=True) if id(c) not in self._row]
+        fresh = [c for c in self.model.component_data_objects(pyo.Constraint, active=True) if id(c) not in self._loaded]
         starts, columns, entries, lowers, uppers = [0], [], [], [], []
         for constraint in fresh:
             if deadline.expired:
@@ -116,7 +111,7 @@ class Session:
         if fresh:
             shape = len(fresh), max(1, self._program.columns)
             self._program.add_rows(csr_array((entries, columns, starts), shape=shape), lowers, uppers)
-            self._row |= {id(constraint): row for row, constraint in enumerate(fresh, len(self._row))}
+            self._loaded.update(map(id, fresh))
         return True
 
     def _linear(self, expression: Any) -> tuple[list[int], list[float], float]:
