@@ -22,6 +22,7 @@ from robustopt.problems.max_tsp import MaxHam, MaxTsp
 from robustopt.problems.min_cut import MinCut
 from robustopt.problems.multicut import Multicut
 from robustopt.problems.scheduling import Scheduling
+from robustopt.problems.scheduling_objective import LoadObjective
 from robustopt.problems.set_cover import SetCover
 from robustopt.problems.spanning_tree import SpanningTree
 from robustopt.problems.steiner_forest import SteinerForest
@@ -47,6 +48,7 @@ __all__ = [
     "Instance",
     "Interval",
     "KRobust",
+    "LoadObjective",
     "MatroidProblem",
     "MaxHam",
     "MaxTsp",

@@ -40,7 +40,7 @@ def plot(found: dict, seconds: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=10, help="the time limit of each solve")
+    parser.add_argument("--seconds", type=float, default=6, help="the time limit of each solve")
     seconds = parser.parse_args().seconds
     found: dict = {"auto": [], "tree": []}
     rows, peak = [], 0.0

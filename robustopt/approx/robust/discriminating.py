@@ -59,7 +59,7 @@ class Discriminating:
 @singledispatch
 def constants_for(problem: CoveringProblem, inflation: float) -> Constants:
     """The constants that the paper picks for this problem and inflation."""
-    raise NotImplementedError(problem.kind)
+    raise TypeError(f"{problem.kind} has no discriminating algorithm")
 
 
 @constants_for.register

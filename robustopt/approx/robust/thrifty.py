@@ -43,7 +43,7 @@ class Recipe:
 
 @singledispatch
 def recipe_for(problem: CoveringProblem) -> Recipe:
-    raise NotImplementedError(problem.kind)
+    raise TypeError(f"{problem.kind} has no thrifty algorithm")
 
 
 recipe_for.register(SetCover, lambda problem: Recipe(12, 36 * math.log(max(1, len(problem.sets))), grows=False))
