@@ -131,7 +131,7 @@ def test_another_script_s_code_page_is_asked_about(read):
         ("set,element\nA,x\n", "set 'A' has no cost.*--default-cost"),
         ("job,size\na,1\nb,2\nTotal,3\n", "line 4.*totals"),
         ("job,size\na,1\n", "--machines"),
-        (gzip.compress(b"p edge 2 1\ne 1 2\n")[:-9], "cut short"),
+        (gzip.compress(b"p edge 2 1\ne 1 2\n", mtime=0)[:-9], "cut short"),
         (b"PK\x03\x04", "save the sheet as CSV"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not a text file"),
     ],
@@ -144,4 +144,4 @@ def test_a_fault_is_named(read, content, message):
 def test_the_size_limit_holds_after_unpacking(read, monkeypatch):
     monkeypatch.setattr(text_module, "MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="larger than the limit"):
-        read(gzip.compress(b" " * 2**22))
+        read(gzip.compress(b" " * 2**22, mtime=0))

@@ -108,6 +108,8 @@ def _facility_location(problem: FacilityLocation, best: Incumbent, deadline: Dea
 @improve.register
 def _steiner_forest(problem: SteinerForest, best: Incumbent, deadline: Deadline) -> None:
     """The undirected flows of the textbook are far too weak here, so the directed program is used if it fits."""
+    if nonzeros(problem, len(best.active)) > _SMALL:
+        best.polish(deadline.share(0.4))
     if 2 * nonzeros(problem, len(best.active)) > min(MAX_NONZEROS, 150_000 * deadline.remaining):
         improve.dispatch(CoveringProblem)(problem, best, deadline)
         return

@@ -3,6 +3,9 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+import numpy as np
+
+from robustopt.deadline import Deadline
 from robustopt.errors import SolverError
 from robustopt.interval import Interval
 from robustopt.problems.covering import CoveringProblem, Items
@@ -38,6 +41,18 @@ class Incumbent:
         if (cost := self.problem.cost(items)) < self.upper:
             self.items, self.upper = items, cost
             self._tell()
+
+    def polish(self, deadline: Deadline) -> None:
+        """Local search: keep what some of the demands need, serve the others afresh in a random order, and prune."""
+        problem, rng, idle = self.problem, np.random.default_rng(0), 0
+        while idle < 3 * len(self.active) and not deadline.expired:
+            order, before = rng.permutation(sorted(self.active)).tolist(), self.upper
+            kept = int(rng.integers(len(order)))
+            have = self.owned | problem.prune(self.items, order[:kept], self.owned)
+            for demand in order[kept:]:
+                have |= problem.cheapest(demand, have)
+            self.offer(problem.prune(have, self.active, self.owned))
+            idle = 0 if self.upper < before else idle + 1
 
     def bound(self, in_solver_units: float) -> None:
         if (lower := self.scale.lower(in_solver_units)) > self.lower:

@@ -85,7 +85,7 @@ def close(progress: Progress, deadline: Deadline, improve: Improve = automatic) 
     """Start from the plain policies, and improve the bounds as far as time allows."""
     # A dynamic program that ends in an instant has no use for the best way to buy everything.
     instant = improve is automatic and (subsets_fit(progress.instance, 0.02) or holdings_fit(progress.instance, 0.02))
-    bounds.start(progress, deadline.share(0 if instant else 0.2))
+    bounds.start(progress, deadline.share(0 if instant else 0.1))
     while not progress.closed:
         upper, lower = progress.upper, progress.lower
         improve(progress, deadline)
