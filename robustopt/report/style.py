@@ -48,4 +48,6 @@ def legend(figure: Figure) -> None:
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=min(4, len(entries)))
+        inches = 0.6 + 0.075 * max(map(len, entries))
+        columns = max(1, min(len(entries), int(figure.get_figwidth() / inches)))
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)

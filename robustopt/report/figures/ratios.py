@@ -66,6 +66,8 @@ def _strips(axes: Any, algorithms: Mapping[str, Sequence[Interval]]) -> None:
     axes.set_ylim(len(names) - 0.5, -0.5)
     if edge > 20:
         axes.set_xscale("log")
+    else:
+        axes.set_xlim(1 - 0.04 * (edge - 1), 1 + 1.03 * (edge - 1))
     axes.grid(axis="x")
     axes.set_axisbelow(True)
 

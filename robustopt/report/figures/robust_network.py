@@ -81,7 +81,7 @@ def _plot(trial: Trial, row: Json, drawing: "_Drawing") -> Plot:
     verb = "cut" if "cut" in problem.kind else "bought"
     caption = (
         f"{trial.name}. Thick edges are {verb} at stage 0. On the right are the demands that are active at the end of"
-        f" the algorithm's worst sequence of reveals. Its ratio is {Interval.from_json(row['ratio'])}."
+        f" the algorithm's worst sequence of reveals. Its ratio is {Interval.from_json(row['ratio']).text(4)}."
     )
     return Plot(f"{problem.kind.replace('_', ' ').capitalize()}: the optimum and {row['name']}", caption, figure)
 
