@@ -11,7 +11,7 @@ from experiments.benchmarks.harness import RESULTS, markdown, measure, publish
 from robustopt.report.style import COLOURS, RC, legend, panels
 
 PROBLEMS = "set_cover", "min_cut", "multicut", "steiner_tree", "steiner_forest"
-RUNGS = (10, [3]), (14, [4]), (20, [5]), (30, [6]), (7, [4, 2]), (10, [5, 2])
+RUNGS = (10, [3]), (14, [4]), (20, [5]), (7, [4, 2]), (10, [5, 2])
 
 
 def climb(problem: str, demands: int, k: list[int], method: str, seconds: float) -> tuple[float, float, float]:
@@ -38,24 +38,28 @@ def plot(found: dict, seconds: float) -> None:
     (RESULTS / "ladder.svg").write_text(svg.getvalue(), encoding="utf-8")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=6, help="the time limit of each solve")
-    seconds = parser.parse_args().seconds
+def climb_all(seconds: float) -> tuple[dict, list]:
     found: dict = {"auto": [], "tree": []}
-    rows, peak = [], 0.0
+    rows = []
     for problem in PROBLEMS:
         for demands, k in RUNGS:
             rows.append([problem, demands, ", ".join(map(str, k))])
             for method, runs in found.items():
-                run = measure(climb, problem, demands, k, method, seconds)
-                lower, upper, elapsed = run.value
-                runs.append(run.value)
-                peak = max(peak, run.megabytes)
-                rows[-1] += [robustopt.Interval(lower, upper).text(5), f"{elapsed:.2f}"]
+                runs.append(climb(problem, demands, k, method, seconds))
+                rows[-1] += [robustopt.Interval(*runs[-1][:2]).text(5), f"{runs[-1][2]:.2f}"]
             lowers, uppers, _ = zip(*(runs[-1] for runs in found.values()), strict=True)
             if max(lowers) > min(uppers) * (1 + 1e-9):
                 raise SystemExit(f"the methods disagree: {rows[-1]}")
+            print(*rows[-1], sep="  ", flush=True)
+    return found, rows
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=5, help="the time limit of each solve")
+    seconds = parser.parse_args().seconds
+    run = measure(climb_all, seconds)
+    (found, rows), peak = run.value, run.megabytes
     proved = {method: sum(robustopt.Interval(*run[:2]).closed for run in runs) for method, runs in found.items()}
     publish(
         "ladder",

@@ -147,7 +147,9 @@ class Program:
             highs.setSolution(len(known), known, values[known])
         self._run(integer, deadline, on_bound)
         if highs.getModelStatus() not in (_STATUS.kOptimal, *_INFEASIBLE, *_STOPPED):
-            highs.clearSolver()  # A stale basis is the usual cause.
+            # The usual causes: a stale basis, or other code in this process has started HiGHS with more threads.
+            highs.clearSolver()
+            self.configure(threads=0)
             self._run(integer, deadline, on_bound)
 
         status, info = highs.getModelStatus(), highs.getInfo()

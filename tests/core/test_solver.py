@@ -2,6 +2,7 @@ import math
 import os
 import signal
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -87,3 +88,16 @@ def test_a_bound_above_a_checked_solution_is_an_error():
     scale = Scale.around(10)
     with pytest.raises(SolverError):
         scale.interval(10.1 / scale.unit, 10)
+
+
+def test_other_code_may_have_started_highs_with_more_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs = highspy.Highs()
+    theirs.silent()
+    theirs.setOptionValue("threads", 3)
+    theirs.addVar(0, 1)
+    theirs.run()
+    try:
+        assert solve(triangle(), Deadline()).objective == pytest.approx(5)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
