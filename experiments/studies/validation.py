@@ -15,7 +15,7 @@ def main() -> None:
     unsound = [tally.id for tally in tallies if not tally.sound]
     lead = [
         f"{len(tallies)} claims were checked {sum(tally.applied for tally in tallies):,} times in all: each on 20"
-        " random instances where it applies, and each of the papers' examples at several sizes."
+        " random instances where it applies, and each of the papers' examples at several sizes. "
         + (
             f"These are violated or failed: {', '.join(unsound)}."
             if unsound
