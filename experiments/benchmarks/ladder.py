@@ -8,7 +8,7 @@ import matplotlib
 
 import robustopt
 from experiments.benchmarks.harness import RESULTS, markdown, measure, publish
-from robustopt.report.style import COLOURS, RC, legend, panels
+from robustopt.report.style import COLOURS, RC, legend, panels, plain_ticks
 
 PROBLEMS = "set_cover", "min_cut", "multicut", "steiner_tree", "steiner_forest"
 RUNGS = (10, [3]), (14, [4]), (20, [5]), (7, [4, 2]), (10, [5, 2])
@@ -25,7 +25,9 @@ def plot(found: dict, seconds: float) -> None:
     with matplotlib.rc_context(RC):
         figure, (times, gaps) = panels(2, columns=2)
         for (method, runs), colour, line in zip(found.items(), COLOURS, ("-", "--"), strict=False):
-            proved = sorted(elapsed for lower, upper, elapsed in runs if robustopt.Interval(lower, upper).closed)
+            proved = sorted(
+                max(0.01, elapsed) for lower, upper, elapsed in runs if robustopt.Interval(lower, upper).closed
+            )
             look = {"where": "post", "color": colour, "linestyle": line, "label": method}
             times.step([0.01, *proved, seconds], [*range(len(proved) + 1), len(proved)], **look)
             left = sorted(100 * (1 - lower / upper) for lower, upper, _ in runs)
@@ -33,6 +35,7 @@ def plot(found: dict, seconds: float) -> None:
         times.set(xscale="log", xlabel="seconds", ylabel="rungs proved", ylim=(0, len(runs) + 0.5))
         gaps.set(xlabel="gap at the time limit, in percent", ylabel="rungs within this gap", ylim=(0, len(runs) + 0.5))
         legend(figure)
+        plain_ticks(figure)
         svg = io.StringIO()
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     (RESULTS / "ladder.svg").write_text(svg.getvalue(), encoding="utf-8")

@@ -1,7 +1,7 @@
 """The suite that every algorithm must pass, ours and a user's alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from robustopt.approx.catalog import Algorithm
@@ -76,7 +76,9 @@ def _faults(instance: AnyInstance, algorithm: Algorithm, options: Options, row: 
 
 
 def _answer(row: AlgorithmResult) -> object:
-    return row.evaluation and replace(row.evaluation, seconds=0)
+    """What the algorithm did. Its value is left out, since the referee's interval may depend on the clock."""
+    found = row.evaluation
+    return found and (found.steps, [found.details.get(key) for key in ("first_stage", "plan", "scenario")])
 
 
 def _smallest(instance: AnyInstance, algorithm: Algorithm, options: Options, kind: str) -> Fault:

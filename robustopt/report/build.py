@@ -16,7 +16,7 @@ from robustopt.files import write_atomically
 from robustopt.interval import Interval
 from robustopt.report import summary
 from robustopt.report.figures.catalog import SUBJECTS, Plot, Widget
-from robustopt.report.style import RC
+from robustopt.report.style import RC, plain_ticks
 from robustopt.report.table import Cell, Table, display, slug
 from robustopt.report.trial import Trial
 from robustopt.report.views import view
@@ -98,6 +98,7 @@ class _Files:
         if isinstance(exhibit, Table):
             links = self._save("tables", exhibit.title, csv=exhibit.to_csv(), tex=exhibit.to_latex())
             return {"kind": "table", "it": exhibit, "links": links}
+        plain_ticks(exhibit.figure)
         svg, pdf = io.BytesIO(), io.BytesIO()
         exhibit.figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
         exhibit.figure.set_layout_engine("none")  # Laying it out once is enough, and is most of the work.

@@ -60,3 +60,10 @@ def test_a_report_made_again_drops_its_own_old_plots_and_nothing_else(trial, tmp
         "mine",
         "ratio-of-each-robust-algorithm",
     ]
+
+
+def test_a_logarithmic_axis_is_labelled_with_plain_numbers(trial, tmp_path):
+    write_report([trial("a", {"good": (1, 1), "bad": (5000, 5000)})], tmp_path)
+    svg = (tmp_path / "plots" / "ratio-of-each-robust-algorithm.svg").read_text()
+    assert ">1000<" in svg
+    assert "mathdefault" not in svg
