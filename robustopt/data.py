@@ -1,10 +1,12 @@
 """Frozen data that is checked once, when it is made, and the field types that problems share."""
 
+import inspect
 import numbers
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, ForwardRef, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetPydanticSchema, ValidationError
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetPydanticSchema, TypeAdapter, ValidationError
 from pydantic_core import core_schema
 
 from robustopt.errors import InputError, unknown
@@ -33,6 +35,8 @@ Pair = tuple[Name, Name]
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
 Cost = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
 Whole = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
+ARRAY_TOO = BeforeValidator(lambda value: value.tolist() if isinstance(value, np.ndarray) else value)
+"""Lets a field of nested tuples take a numpy array."""
 
 
 class Part(BaseModel):
@@ -78,6 +82,23 @@ def _rebuild(cls: type[Data], fields: dict[str, Any]) -> Data:
 
 
 T = TypeVar("T")
+D = TypeVar("D", bound=Data)
+
+
+def build(cls: type[D], **fields: Any) -> D:
+    """Data from lists and mappings, which its class converts and checks although its signature asks for tuples."""
+    return cls(**fields)
+
+
+def checked_argument(parameter: inspect.Parameter, value: Any, owner: str) -> Any:
+    """The value as the annotation of a function's parameter wants it; as it is, if there is none to evaluate."""
+    if parameter.annotation is parameter.empty or isinstance(parameter.annotation, str | ForwardRef):
+        return value
+    try:
+        return TypeAdapter(parameter.annotation).validate_python(value)
+    except ValidationError as error:
+        fault = error.errors()[0]["msg"].replace("Input should", "must")
+        raise InputError(f"{parameter.name} of {owner} {fault}; got {value!r}") from None
 
 
 def positions(names: Iterable[T], what: str, key: Callable[[T], Any] = str) -> dict[Any, int]:

@@ -3,13 +3,14 @@
 These classes are the command line's flags too, and their docstrings its help, so this module imports nothing heavy.
 """
 
-import hashlib
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
 
-from robustopt.errors import InputError
+from robustopt.errors import InputError, unknown
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +52,9 @@ class Options:
         return self.referee_time_limit or max(3.0, self.time_limit / 10)
 
 
-def derive_seed(seed: int, *purpose: object) -> int:
-    """A seed of its own for each purpose, the same in every process."""
-    return int.from_bytes(hashlib.sha256(repr((seed, *purpose)).encode()).digest()[:8], "big")
+def from_keywords(cls: type[T], keywords: Mapping[str, Any]) -> T:
+    """A dataclass of options from a caller's keywords. A misspelt one is refused with the nearest match."""
+    known = [each.name for each in fields(cls)]  # type: ignore[arg-type]
+    for name in keywords.keys() - known:
+        raise unknown("option", name, known)
+    return cls(**keywords)

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from robustopt.compare import choose_algorithms
@@ -11,10 +11,10 @@ from robustopt.errors import InputError, NotApplicable, unknown
 from robustopt.evaluate.catalog import evaluate
 from robustopt.instances.formats.tokens import is_whole
 from robustopt.instances.instance import AnyInstance, Instance
-from robustopt.instances.posing import named_demands, split_names
+from robustopt.instances.naming import named_demands, split_names
 from robustopt.interval import Interval
 from robustopt.models.catalog import Watcher, solve_optimum
-from robustopt.options import Options
+from robustopt.options import Options, from_keywords
 from robustopt.playout import RobustInstance, purchases, require_served
 from robustopt.plugins import AlgorithmChoice
 from robustopt.problems.covering import NOTHING, CoveringProblem, Demands, Items
@@ -95,13 +95,11 @@ def apply(
         raise InputError(f"apply needs an Instance, such as load gives, not {type(instance).__name__}")
     if not isinstance(problem := instance.problem, CoveringProblem):
         raise InputError(f"{problem.kind} is an online problem, in which nothing is bought; see solve --plans")
-    known = [each.name for each in fields(Options)]
-    for name in options.keys() - known:
-        raise unknown("option", name, known)
+    settings = replace(from_keywords(Options, options), plans=False)
     past = _past(instance, [revealed] if isinstance(revealed, str) else list(revealed))
     have = None if owned is None else _items(problem, owned)
 
-    name, value, policy = _policy(instance, algorithm, replace(Options(**options), plans=False), watch)
+    name, value, policy = _policy(instance, algorithm, settings, watch)
     if instance.family == "stochastic":
         *earlier, now = (made.bought for made in play(policy, past.shown))
     else:

@@ -16,7 +16,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from robustopt.approx.catalog import ALGORITHMS, Algorithm
+from robustopt.approx.catalog import ALGORITHMS, Algorithm, best_suited
 from robustopt.errors import InputError, unknown
 from robustopt.instances.instance import AnyInstance
 from robustopt.scope import Scope
@@ -99,7 +99,7 @@ def resolve_algorithm(choice: AlgorithmChoice, instance: AnyInstance) -> Algorit
     taken to be for the instance at hand.
     """
     if declared := declared_algorithms(choice):
-        return max(declared, key=lambda each: (each.scope.covers(instance), each.scope.family == instance.family))
+        return best_suited(declared, instance)
     if isinstance(choice, functools.partial) and not choice.args:
         return resolve_algorithm(choice.func, instance).with_params(**choice.keywords)
     run = _target(choice)

@@ -63,3 +63,6 @@ class RecoursePolicy:
         if state.stage == 0:
             return self.now
         return self.recourse(state.active) if state.stage == self.stage else NOTHING
+
+
+Shaped = UnionPolicy | RecoursePolicy

@@ -88,6 +88,8 @@ class ClaimResult:
     """Where the paper gives no constant: the one that fits."""
     subject: str | None = None
     """What was observed; ``ratio`` when the bound is one on the algorithm's ratio."""
+    ratio_bound: float | None = None
+    """The claim's bound on the ratio, if it has one, even where another of its parts is the one reported."""
     reason: str | None = None
     known: bool = False
     """Whether a violation is a documented finding about the paper."""
@@ -99,7 +101,7 @@ class ClaimResult:
         return f"{self.subject}{sizes}" + (f" (a known finding: {self.reason})" if self.known else "")
 
     def to_json(self) -> Json:
-        figures = {"tightness": self.tightness, "measured": self.measured}
+        figures = {"tightness": self.tightness, "measured": self.measured, "ratio_bound": self.ratio_bound}
         return {
             "id": self.id,
             "bound": None if self.bound is None else finite(self.bound),

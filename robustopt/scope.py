@@ -45,3 +45,11 @@ def k_robust(instance: AnyInstance) -> str | None:
 
 def two_stage(instance: AnyInstance) -> str | None:
     return None if instance.facts().get("stages") == 2 else "needs two stages"
+
+
+def multistage(instance: AnyInstance) -> str | None:
+    return None if instance.facts()["stages"] > 2 else "needs at least three stages"
+
+
+def undirected(instance: AnyInstance) -> str | None:
+    return "needs an undirected graph" if getattr(instance.problem, "directed", False) else None

@@ -7,8 +7,8 @@ from robustopt import Interval
 from robustopt.report.figures.catalog import Plot
 from robustopt.report.figures.ratios import draw_series
 from robustopt.report.figures.stochastic import expected_ratios
+from robustopt.report.rows import ratio_bound
 from robustopt.report.style import panels
-from robustopt.report.summary import ratio_bound
 
 STUDY = "boosted_sampling"
 

@@ -9,8 +9,8 @@ from robustopt import Interval
 from robustopt.approx.catalog import ALGORITHMS
 from robustopt.hunt.starts import sources
 from robustopt.report.figures.catalog import Plot
+from robustopt.report.rows import ratio_bound
 from robustopt.report.style import COLOURS, legend, panels
-from robustopt.report.summary import ratio_bound
 from robustopt.report.table import Table
 
 STUDY = "bounds_and_ratios"

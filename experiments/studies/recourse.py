@@ -5,7 +5,7 @@ from collections import defaultdict
 from experiments.studies.common import publish, sweep
 from robustopt import Interval
 from robustopt.report.figures.online import online
-from robustopt.report.summary import labeller
+from robustopt.report.rows import labeller
 from robustopt.report.table import Table
 
 STUDY = "recourse"

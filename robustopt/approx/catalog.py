@@ -1,15 +1,13 @@
 """What an algorithm is, and the catalogue of them."""
 
 import inspect
-import typing
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
-
-from robustopt.errors import InputError, unknown
+from robustopt.data import checked_argument
+from robustopt.errors import unknown
 from robustopt.instances.instance import AnyInstance
 from robustopt.problems.base import Problem
 from robustopt.registry import Registry, summary
@@ -49,7 +47,7 @@ class Algorithm:
     question: str = "optimum"
     """What it approximates: the optimum, or the reference of this name."""
     bound: Bound | None = None
-    """A bound on its ratio that its author declares, which then gets verdicts like a theorem."""
+    """A bound on its ratio that its author declares, which then gets verdicts like a theorem. Infinity is none."""
     recourse: Mapping[str, float] = field(default_factory=dict)
     """Declared limits on an online algorithm's recourse figures, such as ``{"budget": 2}``."""
     params: Mapping[str, Any] = field(default_factory=dict)
@@ -81,14 +79,7 @@ class Algorithm:
     def _checked(self, name: str, value: Any) -> Any:
         if not self.takes(name) or name in SUPPLIED:
             raise unknown(f"parameter of {self.name}", name, self.settings)
-        annotation = self._arguments[name].annotation
-        if annotation is inspect.Parameter.empty or isinstance(annotation, str | typing.ForwardRef):
-            return value
-        try:
-            return TypeAdapter(annotation).validate_python(value)
-        except ValidationError as error:
-            fault = error.errors()[0]["msg"].replace("Input should", "must")
-            raise InputError(f"{name} of {self.name} {fault}; got {value!r}") from None
+        return checked_argument(self._arguments[name], value, self.name)
 
     def __call__(self, subject: Any, **supplied: Any) -> Any:
         return self.run(subject, **self.params, **{name: each for name, each in supplied.items() if self.takes(name)})
@@ -124,8 +115,8 @@ def algorithm(
 
 def find_algorithm(name: str, instance: AnyInstance) -> Algorithm:
     """The algorithm of this name for this instance or, failing that, one that will be skipped with the reason."""
-    namesakes = sorted(
-        (each for each in ALGORITHMS if each.name == name),
-        key=lambda each: (not each.scope.covers(instance), each.scope.family != instance.family),
-    )
-    return namesakes[0] if namesakes else ALGORITHMS[name]
+    return best_suited([each for each in ALGORITHMS if each.name == name] or [ALGORITHMS[name]], instance)
+
+
+def best_suited(namesakes: Iterable[Algorithm], instance: AnyInstance) -> Algorithm:
+    return max(namesakes, key=lambda each: (each.scope.covers(instance), each.scope.family == instance.family))

@@ -58,6 +58,8 @@ class Claim:
     """Draws a small instance on which it applies, for validation."""
     finding: Callable[[Run], str | None] | None = None
     """Where the paper is known to be wrong: says so, for exactly the runs that the documented fault explains."""
+    counterexample: Callable[[], AnyInstance] | None = None
+    """Builds an instance that shows the finding, where random ones are too small to."""
 
     @property
     def summary(self) -> str:
@@ -89,13 +91,20 @@ class Example:
     more_sizes: tuple[int, ...]
     """Larger ones, for a thorough validation."""
     check: Callable[[Any, int], Checks]
+    finding: str | None = None
+    """Why the statement is false, if it is checked only to show that."""
 
     @property
     def summary(self) -> str:
         return summary(self.check)
 
     def judge(self, size: int) -> ClaimResult:
-        return verdict_on(self.name, self.check(self.build(size), size))
+        result = verdict_on(self.name, self.check(self.build(size), size))
+        return (
+            replace(result, known=True, reason=self.finding)
+            if self.finding and result.verdict == "violated"
+            else result
+        )
 
 
 CLAIMS: Registry[Claim] = Registry("claim", "robustopt.claims")
@@ -121,7 +130,9 @@ def claims_about(instance: AnyInstance, algorithm: Algorithm) -> list[Claim]:
 def _declared_bound(run: Run) -> Checks:
     bound = run.algorithm.bound
     assert bound is not None
-    return AtMost(run.ratio, bound(run.instance) if callable(bound) else bound)
+    if math.isinf(bound := bound(run.instance) if callable(bound) else bound):
+        raise NotApplicable("no bound is declared for such an instance")
+    return AtMost(run.ratio, bound)
 
 
 def _declared_recourse(run: Run) -> Iterator[AtMost]:
@@ -141,6 +152,7 @@ def claim(
     about: str | Iterable[str],
     cases: Cases,
     finding: Callable[[Run], str | None] | None = None,
+    counterexample: Callable[[], AnyInstance] | None = None,
 ) -> Callable[[C], C]:
     """Register a claim about the named algorithms. It runs on every instance, so it must scale as they do.
 
@@ -149,19 +161,24 @@ def claim(
 
     def register(check: C) -> C:
         names = (about,) if isinstance(about, str) else tuple(about)
-        CLAIMS.add(Claim(claim_id, names, Scope.of(family, problems, needs), check, cases, finding))
+        CLAIMS.add(Claim(claim_id, names, Scope.of(family, problems, needs), check, cases, finding, counterexample))
         return check
 
     return register
 
 
 def example(
-    claim_id: str, build: Callable[[int], AnyInstance], sizes: Sequence[int], more_sizes: Sequence[int] = ()
+    claim_id: str,
+    build: Callable[[int], AnyInstance],
+    sizes: Sequence[int],
+    more_sizes: Sequence[int] = (),
+    *,
+    finding: str | None = None,
 ) -> Callable[[E], E]:
     """Register a claim about the instance ``build(size)``; the function is given that instance and the size."""
 
     def register(check: E) -> E:
-        EXAMPLES.add(Example(claim_id, build, tuple(sizes), tuple(more_sizes), check))
+        EXAMPLES.add(Example(claim_id, build, tuple(sizes), tuple(more_sizes), check, finding))
         return check
 
     return register

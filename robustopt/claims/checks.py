@@ -90,7 +90,9 @@ def verdict_on(claim_id: str, checks: Checks) -> ClaimResult:
     if not results:
         return ClaimResult(id=claim_id, verdict="not_applicable", reason="the run has nothing that it speaks of")
     worst = max(results, key=lambda each: (_GRAVITY[each.verdict], each.tightness or 0, each.measured or 0))
-    return replace(worst, measured=max((each.measured for each in results if each.measured is not None), default=None))
+    measured = max((each.measured for each in results if each.measured is not None), default=None)
+    bound = min((each.bound for each in results if each.subject == "ratio" and each.bound is not None), default=None)
+    return replace(worst, measured=measured, ratio_bound=bound)
 
 
 def _ordered(small: Interval, large: Interval) -> Verdict:

@@ -46,8 +46,9 @@ def _references() -> Rows:
 
 def _claims() -> Rows:
     for name in claim_ids():
-        for claim in (each for each in CLAIMS if each.name == name):
-            yield {"id": name, "about": ", ".join(claim.about), "summary": claim.summary}
+        if claims := [each for each in CLAIMS if each.name == name]:
+            about = dict.fromkeys(algorithm for claim in claims for algorithm in claim.about)
+            yield {"id": name, "about": ", ".join(about), "summary": claims[0].summary}
         for example in (each for each in EXAMPLES if each.name == name):
             yield {"id": name, "about": "an example", "summary": example.summary}
 

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from robustopt.approx.catalog import Algorithm
+from robustopt.draws import derive_seed
 from robustopt.instances.instance import AnyInstance
-from robustopt.options import Options, derive_seed
+from robustopt.options import Options
 from robustopt.registry import Registry
 from robustopt.results import Evaluation
 from robustopt.solver import using

@@ -6,11 +6,12 @@ import numpy as np
 
 from robustopt.approx.catalog import Algorithm
 from robustopt.deadline import Deadline
+from robustopt.draws import derive_seed
 from robustopt.evaluate.catalog import coins, referee
 from robustopt.evaluate.expectation import expectation
 from robustopt.evaluate.worst_case import worst_case
 from robustopt.interval import Interval
-from robustopt.options import Options, derive_seed
+from robustopt.options import Options
 from robustopt.playout import RobustInstance, plan_details, purchases
 from robustopt.policy import Policy
 from robustopt.results import Evaluation

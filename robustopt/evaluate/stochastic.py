@@ -22,11 +22,12 @@ import numpy as np
 
 from robustopt.approx.catalog import Algorithm
 from robustopt.deadline import Deadline
+from robustopt.draws import derive_seed
 from robustopt.errors import InvalidSolution
 from robustopt.evaluate.catalog import referee
 from robustopt.evaluate.expectation import Coins, Expectation, Uncountable, estimate
 from robustopt.interval import Interval
-from robustopt.options import Options, derive_seed
+from robustopt.options import Options
 from robustopt.problems.graph import Floats
 from robustopt.results import Evaluation
 from robustopt.tree_playout import Situation, StochasticInstance, StochasticPolicy, move, plan_details, play

@@ -13,7 +13,7 @@ from robustopt.errors import InvalidSolution
 from robustopt.evaluate.coverage import bundle, dearest_reveal
 from robustopt.interval import Interval, at_most
 from robustopt.playout import Reveals, RobustInstance, checked_items, paid, play_all, purchases
-from robustopt.policy import Policy, RecoursePolicy, UnionPolicy
+from robustopt.policy import Policy, RecoursePolicy, Shaped, UnionPolicy
 from robustopt.uncertainty.k_robust import KRobust
 
 _SMALL_TREE = 300
@@ -38,7 +38,7 @@ def worst_case(instance: RobustInstance, policy: Policy, deadline: Deadline) -> 
     problem, adversary = instance.problem, instance.uncertainty
     if not callable(policy):
         raise InvalidSolution(f"a robust algorithm returns a policy, not {type(policy).__name__}")
-    if isinstance(policy, UnionPolicy | RecoursePolicy) and policy.stage not in range(adversary.stages + 1):
+    if isinstance(policy, Shaped) and policy.stage not in range(adversary.stages + 1):
         raise InvalidSolution(f"the policy acts at stage {policy.stage}, but the last is {adversary.stages}")
     if isinstance(policy, UnionPolicy) and (found := _of_union(instance, policy, deadline)):
         return found

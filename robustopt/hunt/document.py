@@ -5,13 +5,19 @@ work for any problem that uses the usual keys.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from robustopt.errors import InputError
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.results import Json
+
+Random = np.random.Generator
+Move = Callable[[Json, Random], None]
+"""A random edit of a document, which does nothing to one that lacks its keys."""
 
 _AMOUNTS = {"cost", "costs", "size", "weights", "vertices", "facilities", "points", "distances", "inflation"}
 """Keys under which every number is a cost, a size, a weight, a coordinate or a price."""

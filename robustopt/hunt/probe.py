@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from robustopt.approx.catalog import Algorithm
-from robustopt.compare import References, judge
 from robustopt.files import write_atomically
 from robustopt.instances.instance import AnyInstance
+from robustopt.judging import References, judge
 from robustopt.models.catalog import solve_optimum
 from robustopt.options import Options
 from robustopt.report.table import slug
@@ -22,7 +22,7 @@ def probe(
     instance: AnyInstance, algorithm: Algorithm, options: Options, claims: Collection[str] | None = None
 ) -> AlgorithmResult:
     """The algorithm's row, with all its claims or only these."""
-    if obstacle := algorithm.scope.obstacle(instance):
+    if obstacle := algorithm.scope.obstacle(instance):  # Then the optimum is not worth finding.
         return AlgorithmResult(name=algorithm.name, status="skipped", reason=obstacle)
     optimum = solve_optimum(instance, options)
     return judge(instance, algorithm, optimum, References(instance, options), options, claims)

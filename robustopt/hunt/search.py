@@ -1,31 +1,27 @@
 """Looking for the instance on which an algorithm does worst."""
 
-import itertools
 import logging
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from robustopt.approx.catalog import Algorithm
 from robustopt.claims.catalog import claims_about
 from robustopt.deadline import Deadline
+from robustopt.draws import derive_seed
 from robustopt.errors import InputError, RobustoptError, unknown
-from robustopt.hunt.mutate import mutate
+from robustopt.hunt.evolution import Budget, Hunt
 from robustopt.hunt.probe import probe
 from robustopt.hunt.shrink import shrink
-from robustopt.hunt.starts import Source, sources
+from robustopt.hunt.starts import sources
 from robustopt.instances.instance import AnyInstance
 from robustopt.interval import Interval, at_most
-from robustopt.options import Options, derive_seed
+from robustopt.options import Options
 from robustopt.plugins import AlgorithmChoice
 from robustopt.results import AlgorithmResult
 
 log = logging.getLogger(__name__)
-_POPULATION = 6
-_RANDOM_SHARE = 0.15
 _SHRINK_SHARE = 0.1
 _SHRINK_EVALUATIONS = 150
 
@@ -78,16 +74,31 @@ def search(
 
     score = _Score(chosen, options, claim)
     deadline = Deadline(time_limit)
-    best, best_random = _evolve(
-        source, score, deadline.share(1 - _SHRINK_SHARE), evaluations or math.inf, evolve, watch
-    )
-    spent, ratios, (top, instance) = score.count, tuple(score.ratios), best
+    budget = Budget(deadline.share(1 - _SHRINK_SHARE), evaluations)
+    premises = _premises(source(0), chosen)
+    hunt = Hunt(source, score, premises, budget, derive_seed(seed, "search"), watch)
+    if evolve:
+        hunt.evolve()
+    else:
+        hunt.sample()
+    spent, ratios, top, instance = score.count, tuple(score.ratios), hunt.best.score, hunt.best.instance
     if top == -math.inf:
         raise InputError(f"{chosen.name} could not be judged on any of {spent} instances: {score.last_reason}")
     if evolve:
         limit = spent + max(_SHRINK_EVALUATIONS, spent // 2)
-        instance = shrink(instance, lambda smaller: score.count < limit and at_most(top, score(smaller)), deadline)
-    return Worst(instance, score(instance), probe(instance, chosen, options), spent, best_random, ratios)
+
+        def as_bad(smaller: AnyInstance) -> bool:
+            return score.count < limit and (top == math.inf or premises(smaller)) and at_most(top, score(smaller))
+
+        instance = shrink(instance, as_bad, deadline)
+    return Worst(instance, score(instance), probe(instance, chosen, options), spent, hunt.best_random, ratios)
+
+
+def _premises(start: AnyInstance, algorithm: Algorithm) -> Callable[[AnyInstance], bool]:
+    """Whether an instance meets the preconditions that the start does, so that a metric stays a metric."""
+    scopes = [algorithm.scope, *(claim.scope for claim in claims_about(start, algorithm))]
+    needs = {need for scope in scopes if not scope.obstacle(start) for need in scope.needs}
+    return lambda instance: not any(need(instance) for need in needs)
 
 
 class _Score:
@@ -118,39 +129,3 @@ class _Score:
         if verdict.measured is not None and verdict.observed and verdict.observed.closed:
             return verdict.measured
         return -math.inf if verdict.tightness is None else verdict.tightness
-
-
-def _evolve(
-    source: Source, score: _Score, deadline: Deadline, budget: float, evolve: bool, watch: Callable[[float], None]
-) -> tuple[tuple[float, AnyInstance], float]:
-    """Several climbers start from the best random instances, and the weaker half is dropped again and again."""
-    rng = np.random.default_rng(derive_seed(score.options.seed, "search"))
-    allowed = deadline.remaining
-
-    def progress() -> float:
-        used = score.count / budget if budget < math.inf else deadline.elapsed / max(allowed, 1e-9)
-        return 1.0 if deadline.expired else used
-
-    climbers: list[tuple[float, AnyInstance]] = []
-    while not climbers or (progress() < (_RANDOM_SHARE if evolve else 1) and climbers[0][0] < math.inf):
-        instance = source(int(rng.integers(2**31)))
-        climbers = sorted([*climbers, (score(instance), instance)], key=lambda each: -each[0])[:_POPULATION]
-        watch(climbers[0][0])
-    best = climbers[0]
-    best_random = best[0]
-    max_items = round(1.25 * max(each.facts().get("items", 0) for _, each in climbers)) or 10**9
-
-    for turn in itertools.count():
-        if progress() >= 1 or best[0] == math.inf:
-            break
-        climbers = sorted(climbers, key=lambda each: -each[0])[: max(1, round(_POPULATION * (1 - 1.3 * progress())))]
-        place = turn % len(climbers)
-        child = mutate(climbers[place][1], rng, max_items)
-        # Equal and, early on, slightly worse steps are taken too: ratios have wide plateaus.
-        slack = 0.004 * (1 - progress()) * rng.exponential()
-        if (value := score(child)) >= climbers[place][0] * (1 - slack):
-            climbers[place] = value, child
-        if value > best[0]:
-            best = value, child
-        watch(best[0])
-    return best, best_random

@@ -6,22 +6,23 @@ import signal
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from robustopt.approx.catalog import Algorithm, find_algorithm
 from robustopt.claims.catalog import CLAIMS, EXAMPLES, Case, Claim, Example
-from robustopt.compare import References, judge
 from robustopt.deadline import Deadline
+from robustopt.draws import derive_seed
 from robustopt.errors import InputError, unknown
 from robustopt.hunt.probe import Witness, probe
 from robustopt.hunt.shrink import shrink
 from robustopt.instances.instance import AnyInstance
 from robustopt.interval import finite
+from robustopt.judging import References, judge
 from robustopt.models.catalog import solve_optimum
-from robustopt.options import Options, derive_seed
+from robustopt.options import Options
 from robustopt.results import AlgorithmResult, ClaimResult, Json
 
 _GRAVITY = ("not_applicable", "measured", "holds", "undecided", "known", "violated", "failed")
@@ -115,13 +116,17 @@ def _validate(claim_id: str, *, instances: int, thorough: bool, options: Options
                 break
             claim = claims[draw % len(claims)]
             assert claim.cases is not None
-            _try(claim, claim.cases(np.random.default_rng(derive_seed(options.seed, claim_id, draw))), options, tally)
+            case = claim.cases(np.random.default_rng(derive_seed(options.seed, claim_id, draw)))
+            _try(claim, case, options, tally, _SHRINK_SECONDS)
+    for claim in claims:
+        if claim.counterexample:  # It was built to be small, and one try at shrinking it takes seconds.
+            _try(claim, Case(claim.counterexample()), replace(options, time_limit=600), tally, 0)
     for example in (each for each in EXAMPLES if each.name == claim_id):
         _try_sizes(example, example.sizes + (example.more_sizes if thorough else ()), options, tally)
     return tally
 
 
-def _try(claim: Claim, case: Case, options: Options, tally: Tally) -> None:
+def _try(claim: Claim, case: Case, options: Options, tally: Tally, shrink_seconds: float) -> None:
     instance, outcomes = case.instance, ["not_applicable"]
     optimum, references = solve_optimum(instance, options), References(instance, options)
     for name in claim.about:
@@ -132,7 +137,7 @@ def _try(claim: Claim, case: Case, options: Options, tally: Tally) -> None:
         for result in row.claims:
             tally.note(result)
         if outcome in ("known", "violated", "failed") and outcome not in tally.witnesses:
-            tally.witnesses[outcome] = _witness(instance, algorithm, claim.name, row, options)
+            tally.witnesses[outcome] = _witness(instance, algorithm, claim.name, row, options, shrink_seconds)
     tally.verdicts[max(outcomes, key=_GRAVITY.index)] += 1
 
 
@@ -140,22 +145,24 @@ def _try_sizes(example: Example, sizes: Sequence[int], options: Options, tally: 
     for size in sizes:
         result = example.judge(size)
         tally.note(result)
-        tally.verdicts[result.verdict] += 1
-        if result.verdict == "violated" and "violated" not in tally.witnesses:
+        tally.verdicts[outcome := _verdict(result)] += 1
+        if result.verdict == "violated" and outcome not in tally.witnesses:
             what = f"at size {size}, {result.statement}"
-            tally.witnesses["violated"] = Witness(example.build(size), None, {}, options.seed, what)
+            tally.witnesses[outcome] = Witness(example.build(size), None, {}, options.seed, what)
 
 
 def _outcome(row: AlgorithmResult) -> str:
     if row.status == "failed":
         return "failed"
-    return max(
-        ("known" if each.known else each.verdict for each in row.claims), key=_GRAVITY.index, default=_GRAVITY[0]
-    )
+    return max(map(_verdict, row.claims), key=_GRAVITY.index, default=_GRAVITY[0])
+
+
+def _verdict(result: ClaimResult) -> str:
+    return "known" if result.known else result.verdict
 
 
 def _witness(
-    instance: AnyInstance, algorithm: Algorithm, claim_id: str, row: AlgorithmResult, options: Options
+    instance: AnyInstance, algorithm: Algorithm, claim_id: str, row: AlgorithmResult, options: Options, seconds: float
 ) -> Witness:
     def shows(smaller: AnyInstance) -> bool:
         nonlocal row
@@ -164,7 +171,7 @@ def _witness(
             row = again
         return same
 
-    smallest = shrink(instance, shows, Deadline(_SHRINK_SECONDS))
+    smallest = shrink(instance, shows, Deadline(seconds))
     what = row.reason or "; ".join(each.statement for each in row.claims if each.verdict == "violated")
     return Witness(smallest, algorithm.name, algorithm.params, options.seed, what)
 

@@ -4,22 +4,24 @@ import math
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from robustopt.errors import InputError, unknown
+from robustopt.data import build
+from robustopt.draws import derive_seed
+from robustopt.errors import InputError
 from robustopt.instances.formats.catalog import FORMATS, Content
 from robustopt.instances.formats.tokens import to_number
 from robustopt.instances.generators.catalog import with_uncertainty
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.instances.network import Network
-from robustopt.instances.posing import build, pose, pose_again
+from robustopt.instances.posing import pose, pose_again
 from robustopt.instances.reading import ADJUSTMENTS, ReadOptions
 from robustopt.instances.text import read_text
-from robustopt.options import derive_seed
+from robustopt.options import from_keywords
 from robustopt.problems.covering import CoveringProblem
 from robustopt.uncertainty.k_robust import KRobust
 from robustopt.uncertainty.robust import MAX_STAGES, Adversary
@@ -31,10 +33,7 @@ def load(source: Any, /, **options: Any) -> AnyInstance:
     The keywords are the flags of ``robustopt solve`` that concern reading, as ``ReadOptions`` lists them:
     ``load("b01.stp", k=[4, 2], inflation=[1.5, 3])``, ``load(graph, problem="min_cut", root="depot", cost="km")``.
     """
-    known = [each.name for each in fields(ReadOptions)]
-    for name in options.keys() - known:
-        raise unknown("option", name, known)
-    choices = ReadOptions(**options)
+    choices = from_keywords(ReadOptions, options)
     if not isinstance(source, str | os.PathLike):
         from robustopt.instances.objects import from_object
 

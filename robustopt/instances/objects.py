@@ -8,13 +8,13 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from robustopt.data import Name, positions
+from robustopt.data import Name, build, positions
 from robustopt.errors import InputError
 from robustopt.instances.formats.catalog import Content
 from robustopt.instances.instance import Instance
 from robustopt.instances.limits import MAX_NODES
 from robustopt.instances.network import Edge, Network, keyed
-from robustopt.instances.posing import build, on_distances
+from robustopt.instances.posing import on_distances
 from robustopt.instances.reading import ReadOptions
 from robustopt.problems.base import PROBLEMS, Problem
 from robustopt.problems.facility_location import FacilityLocation

@@ -1,20 +1,20 @@
 """Posing a problem on a network, or another problem on the data of one."""
 
-import csv
 import itertools
 import logging
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from robustopt.data import Data, Name, Pair, show
+from robustopt.data import Name, Pair, build, show
 from robustopt.errors import InputError
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.instances.limits import MAX_PAIRS
+from robustopt.instances.naming import named_demands, split_names, split_pair
 from robustopt.instances.network import Edge, Network
 from robustopt.instances.reading import ReadOptions
 from robustopt.problems.base import PROBLEMS, Problem
@@ -28,13 +28,6 @@ from robustopt.problems.vertex_cover import VertexCover
 from robustopt.uncertainty.k_robust import KRobust
 
 log = logging.getLogger(__name__)
-
-D = TypeVar("D", bound=Data)
-
-
-def build(cls: type[D], **fields: Any) -> D:
-    """Data from lists and mappings, which its class converts and checks although its signature asks for tuples."""
-    return cls(**fields)
 
 
 def pose(network: Network, options: ReadOptions, rng: np.random.Generator) -> Problem:
@@ -217,7 +210,7 @@ def _distinct(pairs: Iterable[Pair]) -> list[Pair]:
 
 
 def _named_pairs(network: Network, given: Any) -> list[Pair]:
-    pairs = (_split_pair(name, lambda pair: all(end in network for end in pair)) for name in split_names(given))
+    pairs = (split_pair(name, lambda pair: all(end in network for end in pair)) for name in split_names(given))
     return [(network.node(u, "--demands"), network.node(v, "--demands")) for u, v in pairs]
 
 
@@ -227,43 +220,3 @@ def _among_demands(problem: CoveringProblem, given: Any) -> list[Any]:
             raise InputError("every node is more than the file's demands")
         return list(problem.demands)
     return [problem.demands[demand] for demand in sorted(named_demands(problem, given, "--demands"))]
-
-
-def named_demands(problem: CoveringProblem, given: Any, flag: str) -> frozenset[int]:
-    """The positions of the demands that a user names. A pair may be written either way round."""
-    paired = any(isinstance(demand, tuple) for demand in problem.demands)
-
-    def find(name: Any) -> int | None:
-        for spelling in (name, name[::-1]) if paired else (name,):
-            try:
-                return problem.demand_position(spelling)
-            except InputError:
-                continue
-        return None
-
-    found = set()
-    for name in split_names(given):
-        meant = _split_pair(name, lambda pair: find(pair) is not None) if paired else name
-        if (position := find(meant)) is None:
-            raise InputError(f"{flag}: {show(meant)} is not one of the problem's demands")
-        found.add(position)
-    return frozenset(found)
-
-
-def split_names(given: Any) -> list[Any]:
-    """A list as it is, or the names in ``a,b,"c, d"``."""
-    if not isinstance(given, str):
-        return list(given) if isinstance(given, Iterable) else [given]
-    rows = csv.reader(given.splitlines(), skipinitialspace=True)
-    return [name.strip() for row in rows for name in row if name.strip()]
-
-
-def _split_pair(name: Any, known: Callable[[Pair], bool]) -> Pair:
-    """The two ends of ``a:b``. Where names hold colons themselves, the split that gives known ones."""
-    if isinstance(name, str):
-        splits = [(name[:i].strip(), name[i + 1 :].strip()) for i, mark in enumerate(name) if mark == ":"]
-        if splits:
-            return next(filter(known, splits), splits[0])
-    elif isinstance(name, Iterable) and len(ends := tuple(name)) == 2:
-        return ends[0], ends[1]
-    raise InputError(f"a demand is a pair of nodes, written a:b, not {show(name)}")

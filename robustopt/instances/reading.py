@@ -3,12 +3,15 @@
 This class is the command line's flags too, and its docstrings their help, so this module imports nothing heavy.
 """
 
+import logging
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 from robustopt.errors import InputError, unknown
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +81,11 @@ class ReadOptions:
         for name in names:
             if getattr(self, name) is not None and getattr(self, name) is not False:
                 raise InputError(f"--{name.replace('_', '-')} does not apply to {subject}")
+
+    def pass_over_costs(self, subject: str) -> None:
+        """Say that the options about costs change nothing here."""
+        if self.cost is not None or self.default_cost is not None:
+            log.warning("--cost and --default-cost have no effect on %s.", subject)
 
 
 ADJUSTMENTS = ("machines", "objective", "p", "migration", "budget", "order", "closure")

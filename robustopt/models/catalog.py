@@ -85,12 +85,16 @@ def reference(
     return register
 
 
-def solve_optimum(instance: AnyInstance, options: Options, watch: Watcher = _ignore) -> Optimum:
-    """The optimum, or an interval that holds it when the time limit comes first."""
-    chosen = METHODS.pick(options.method, (each for each in METHODS if each.scope.covers(instance)))
+def choose_method(instance: AnyInstance, name: str) -> Method:
+    chosen = METHODS.pick(name, (each for each in METHODS if each.scope.covers(instance)))
     if obstacle := chosen.scope.obstacle(instance):
         raise InputError(f"method {chosen.name!r} {obstacle}")
-    deadline = Deadline(options.time_limit)
+    return chosen
+
+
+def solve_optimum(instance: AnyInstance, options: Options, watch: Watcher = _ignore) -> Optimum:
+    """The optimum, or an interval that holds it when the time limit comes first."""
+    chosen, deadline = choose_method(instance, options.method), Deadline(options.time_limit)
     with using(options.solver):
         optimum = chosen.run(instance, Search(options, deadline, watch))
     return replace(optimum, seconds=deadline.elapsed)

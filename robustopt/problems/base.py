@@ -49,8 +49,3 @@ def problem_type(cls: P) -> P:
     """Let instance files name this class by its ``kind``."""
     PROBLEMS.add(ProblemType(cls.kind, cls))
     return cls
-
-
-def choose(total: int, count: int, rng: np.random.Generator) -> list[int]:
-    """``count`` random positions below ``total``, in rising order."""
-    return sorted(rng.permutation(total)[:count].tolist())

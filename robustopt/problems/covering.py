@@ -16,8 +16,9 @@ from pydantic import model_validator
 
 from robustopt.data import positions, show
 from robustopt.deadline import Deadline
+from robustopt.draws import choose
 from robustopt.errors import InputError
-from robustopt.problems.base import Problem, choose
+from robustopt.problems.base import Problem
 
 Items = frozenset[int]
 Demands = frozenset[int]

@@ -12,8 +12,9 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from robustopt.data import Cost, Name, Part, Whole, show
+from robustopt.draws import choose
 from robustopt.errors import InputError, InvalidSolution
-from robustopt.problems.base import choose, problem_type
+from robustopt.problems.base import problem_type
 from robustopt.problems.matroids.base import Common, Element, Matroid
 from robustopt.problems.matroids.fields import Oracle, Written, look_up
 from robustopt.problems.online import OnlineProblem

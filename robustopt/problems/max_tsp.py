@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
-from robustopt.data import Cost
+from robustopt.data import ARRAY_TOO, Cost
+from robustopt.draws import choose
 from robustopt.errors import InputError, InvalidSolution, unknown
-from robustopt.problems.base import choose, problem_type
+from robustopt.problems.base import problem_type
 from robustopt.problems.graph import Floats, Ints
 from robustopt.problems.online import OnlineProblem
 from robustopt.results import Step
@@ -27,9 +28,7 @@ class MaxWalk(OnlineProblem):
     ``(tail, head)``, whose ends count from 0.
     """
 
-    distances: Annotated[
-        tuple[tuple[Cost, ...], ...], BeforeValidator(lambda v: v.tolist() if isinstance(v, np.ndarray) else v)
-    ]
+    distances: Annotated[tuple[tuple[Cost, ...], ...], ARRAY_TOO]
     """Row i holds the weights of the arcs out of vertex i."""
 
     closed: ClassVar[bool]

@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BeforeValidator, StrictBool, model_validator
+from pydantic import StrictBool, model_validator
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from robustopt.data import Cost, Name, Real, Whole, positions, show
+from robustopt.data import ARRAY_TOO, Cost, Name, Real, Whole, positions, show
+from robustopt.draws import choose
 from robustopt.errors import InputError, InvalidSolution, unknown
 from robustopt.problems import arrival
-from robustopt.problems.base import choose
 from robustopt.problems.distances import NOISE, Metric, between, shortcuts, shortest_paths
 from robustopt.problems.graph import Floats, Graph
 from robustopt.problems.online import OnlineProblem
@@ -23,8 +23,6 @@ from robustopt.results import Step
 MAX_POINTS = 6000
 """The most points whose distances are held in memory. A larger file can still be read and sampled."""
 
-_ARRAY_TOO = BeforeValidator(lambda value: value.tolist() if isinstance(value, np.ndarray) else value)
-
 
 class MetricProblem(OnlineProblem):
     """Points in order of arrival, given by one of ``points``, ``distances`` and ``edges``.
@@ -33,17 +31,17 @@ class MetricProblem(OnlineProblem):
     which count from 0.
     """
 
-    points: Annotated[tuple[tuple[Real, ...], ...] | None, _ARRAY_TOO] = None
+    points: Annotated[tuple[tuple[Real, ...], ...] | None, ARRAY_TOO] = None
     metric: Metric = "euclidean"
     """How far apart ``points`` are."""
-    distances: Annotated[tuple[tuple[Cost, ...], ...] | None, _ARRAY_TOO] = None
+    distances: Annotated[tuple[tuple[Cost, ...], ...] | None, ARRAY_TOO] = None
     edges: tuple[tuple[Name, Name, Cost], ...] | None = None
     """A graph, whose shortest paths are the distances."""
     nodes: tuple[Name, ...] | None = None
     """The graph's nodes that arrive, in order. By default all, as ``edges`` first names them."""
     closure: StrictBool = False
     """Whether the distances are replaced by shortest paths."""
-    coordinates: Annotated[tuple[tuple[Real, Real], ...] | None, _ARRAY_TOO] = None
+    coordinates: Annotated[tuple[tuple[Real, Real], ...] | None, ARRAY_TOO] = None
     """Where to draw each point. No figure depends on it."""
     budget: Whole | None = None
     """The new edges a step, after the first, of the hindsight ratio."""

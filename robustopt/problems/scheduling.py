@@ -12,9 +12,10 @@ from pydantic import Field, InstanceOf, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from robustopt.data import LARGEST, Cost, Name, Part, Whole, show
+from robustopt.draws import choose
 from robustopt.errors import InputError, InvalidSolution
 from robustopt.interval import finite
-from robustopt.problems.base import choose, problem_type
+from robustopt.problems.base import problem_type
 from robustopt.problems.online import OnlineProblem
 from robustopt.problems.scheduling_objective import COVERING, MAKESPAN, LoadObjective, Norm
 from robustopt.results import Step

@@ -16,6 +16,8 @@ from robustopt.files import write_atomically
 from robustopt.interval import Interval
 from robustopt.report import summary
 from robustopt.report.figures.catalog import SUBJECTS, Plot, Widget
+from robustopt.report.results_csv import results
+from robustopt.report.rows import labeller
 from robustopt.report.style import RC, plain_ticks
 from robustopt.report.table import Cell, Table, display, slug
 from robustopt.report.trial import Trial
@@ -40,7 +42,7 @@ def write_report(
     A study opens its page with ``lead`` paragraphs and its own ``exhibits``, which may be a generator.
     """
     files = _Files(folder)
-    write_atomically(folder / "results.csv", summary.results(trials).to_csv())
+    write_atomically(folder / "results.csv", results(trials).to_csv())
     with matplotlib.rc_context(RC), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # The SVG keeps such a name as text.
         sections = [("Findings", [files.add(each) for each in exhibits])]
@@ -50,7 +52,7 @@ def write_report(
         later = summary.verdicts(trials), summary.settings(trials), summary.skips(trials), summary.runs(trials)
         sections += [(table.title, [files.add(table)]) for table in later if table.cells]
 
-    label = summary.labeller(trials)
+    label = labeller(trials)
     lines = min(30, max(2, _PLAN_LINES // max(1, sum(len(trial.rows) + 1 for trial in trials))))
     page = _templates().get_template("report.html")
     html = page.render(

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ from robustopt.interval import Interval
 
 Cell = str | int | float | Interval | None
 
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζηθικμνξπρστυφχψω"} | {"λ": "lambda"}
+"""pdfLaTeX knows these only as commands. Unicode spells the last one lamda."""
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -22,6 +25,7 @@ _LATEX = {
     "*": "{*}",
     "\n": " ",
     "\r": " ",
+    **{letter: rf"\ensuremath{{\{name}}}" for letter, name in _GREEK.items()},
 }
 
 

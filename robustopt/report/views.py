@@ -9,7 +9,7 @@ from typing import Any
 from robustopt.errors import InputError
 from robustopt.instances.instance import Instance
 from robustopt.problems.covering import CoveringProblem
-from robustopt.report.summary import Labeller, interval
+from robustopt.report.rows import Labeller, interval
 from robustopt.report.trial import Trial
 from robustopt.results import Json
 

@@ -9,7 +9,7 @@ from robustopt.claims.catalog import claims_about
 from robustopt.errors import InputError, RobustoptError, unknown
 from robustopt.instances.generators.catalog import GENERATORS, UNCERTAINTY_GENERATORS
 from robustopt.instances.instance import AnyInstance
-from robustopt.models.catalog import METHODS, REFERENCES, wanted_references
+from robustopt.models.catalog import REFERENCES, choose_method, wanted_references
 from robustopt.plugins import load_plugins
 from robustopt.results import Json
 from robustopt.solver import using
@@ -47,9 +47,7 @@ class Planner:
         subject, options = self.subject(config), config.options
         instance = subject.instance
         load_plugins(config.plugins)
-        method = METHODS.pick(options.method, (each for each in METHODS if each.scope.covers(instance)))
-        if obstacle := method.scope.obstacle(instance):
-            raise InputError(f"method {method.name!r} {obstacle}")
+        method = choose_method(instance, options.method)
         with using(options.solver):  # Refuses a solver that is not installed.
             references = wanted_references(instance, options)
         classes = type(instance.problem), type(instance.uncertainty or instance.problem)

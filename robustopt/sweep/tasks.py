@@ -9,13 +9,14 @@ import numpy as np
 
 from robustopt.approx.catalog import ALGORITHMS
 from robustopt.claims.catalog import CLAIMS
-from robustopt.compare import References, judge
+from robustopt.draws import derive_seed
 from robustopt.errors import NotApplicable, RobustoptError
 from robustopt.instances.generators.catalog import GENERATORS
 from robustopt.instances.instance import AnyInstance
 from robustopt.interval import Interval
+from robustopt.judging import References, judge
 from robustopt.models.catalog import METHODS, solve_optimum, solve_reference
-from robustopt.options import Options, derive_seed
+from robustopt.options import Options
 from robustopt.results import Json, Optimum
 from robustopt.sweep.config import Config
 from robustopt.sweep.jobs import Job, Task

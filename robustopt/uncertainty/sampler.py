@@ -12,8 +12,8 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from robustopt.data import Real, Whole
+from robustopt.draws import derive_seed
 from robustopt.errors import InputError
-from robustopt.options import derive_seed
 from robustopt.problems.covering import CoveringProblem, Demands
 from robustopt.uncertainty.named import keep_named, locate
 from robustopt.uncertainty.scenario_tree import ScenarioTree

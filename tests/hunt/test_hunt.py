@@ -8,7 +8,7 @@ import pytest
 import robustopt
 from robustopt.approx.catalog import ALGORITHMS
 from robustopt.deadline import Deadline
-from robustopt.hunt.mutate import mutate
+from robustopt.hunt.mutate import Neighbours
 from robustopt.hunt.shrink import shrink
 from robustopt.hunt.validate import claim_ids
 from robustopt.problems.base import PROBLEMS
@@ -17,6 +17,7 @@ from robustopt.problems.base import PROBLEMS
 def test_every_claim_applies_to_its_own_cases_and_none_is_violated():
     tallies = robustopt.validate(instances=1)
     assert [tally.id for tally in tallies if not tally.sound] == []
+    assert [tally.id for tally in tallies if tally.verdicts["known"]] == ["V-1.12", "V-3.26"]
 
 
 def test_every_id_of_the_claims_table_is_a_claim(shared):
@@ -56,7 +57,7 @@ def test_validation_does_not_depend_on_the_workers():
 def test_mutation_gives_a_different_instance_of_no_greater_size(problem):
     instance, rng = robustopt.generate(problem), np.random.default_rng(0)
     for _ in range(8):
-        changed = mutate(instance, rng, 10**6)
+        changed = Neighbours(10**6, lambda _: True).random(instance, rng, 1.5)
         assert changed != instance
         assert all(changed.facts().get(key, 0) <= instance.facts().get(key, 0) for key in ("demands", "points", "jobs"))
         instance = changed
@@ -85,3 +86,36 @@ def test_search_stops_at_an_instance_on_which_the_algorithm_fails():
 @pytest.mark.parametrize("algorithm", sorted({each.name for each in ALGORITHMS}))
 def test_every_built_in_algorithm_conforms(algorithm):
     assert robustopt.check(algorithm, instances=1).faults == ()
+
+
+def test_a_step_in_the_numbers_is_continued_twice_as_far():
+    def cover(*costs):
+        return robustopt.Instance(robustopt.SetCover(demands=[1], sets=[{"cost": c, "covers": [1]} for c in costs]))
+
+    neighbours = Neighbours(10, lambda _: True)
+    assert neighbours.along(cover(1, 8), cover(2, 8)) == cover(8, 8)
+    assert neighbours.along(cover(1, 8), cover(2, 8, 8)) is None
+
+
+def test_search_keeps_the_preconditions_of_the_claims():
+    # Without the triangle inequality the greedy tree has no bound, and an unguarded search would go there.
+    worst = robustopt.search("greedy_tree", generator="late_centre", settings={"points": 5}, evaluations=120)
+    assert worst.instance.problem.broken_triangle is None
+    assert [each.verdict for each in worst.result.claims] == ["holds"]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "settings"), [("threshold", {}), ("threshold_tuned", {}), ("thrifty", {"uncertainty.k": [3, 2]})]
+)
+def test_search_beats_equally_many_random_instances(algorithm, settings):
+    how = {"problem": "set_cover", "size": 6, "settings": settings, "evaluations": 250, "time_limit": 600}
+    sampled, found = (robustopt.search(algorithm, evolve=evolve, **how) for evolve in (False, True))
+    assert sampled.evaluations == found.evaluations == 250
+    assert found.score >= max(ratio.lower for ratio in found.ratios) > sampled.score
+
+
+def test_a_finding_is_listed_as_known_and_does_not_fail_validation(cli, tmp_path):
+    done = cli("validate", "V-1.12", "--output", tmp_path, "--json")
+    (claim,) = json.loads(done.out)["claims"]
+    assert (done.status, claim["verdicts"]) == (0, {"known": 3})
+    assert "is 1.375, against 1.25" in claim["witnesses"][0]["what"]

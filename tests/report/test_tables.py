@@ -3,7 +3,8 @@ import io
 
 from robustopt.interval import Interval
 from robustopt.report.build import write_report
-from robustopt.report.summary import results, summarize, troubles
+from robustopt.report.results_csv import results
+from robustopt.report.summary import summarize, troubles
 from robustopt.report.table import Table
 
 

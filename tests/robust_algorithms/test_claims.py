@@ -8,10 +8,11 @@ import pytest
 from robustopt.approx.catalog import find_algorithm
 from robustopt.approx.robust import general, online_covering, rules, thrifty
 from robustopt.approx.robust.forest_net import FarPairs
-from robustopt.compare import References, compare, judge
+from robustopt.compare import compare
 from robustopt.hunt.validate import claim_ids, validate
 from robustopt.instances.instance import Instance
 from robustopt.interval import Interval
+from robustopt.judging import References, judge
 from robustopt.options import Options
 from robustopt.policy import UnionPolicy
 from robustopt.problems.min_cut import MinCut

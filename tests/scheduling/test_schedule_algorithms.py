@@ -147,7 +147,7 @@ def test_local_search_makes_the_move_that_it_can_afford(jobs):
 
 def test_overspending_is_caught(jobs):
     declared = dataclasses.replace(ALGORITHMS["least_loaded"], run=BoundedLocalSearch)
-    assert verdicts(compare(jobs(2, [1, 1, 2]), declared).algorithms[0]) == {"least_loaded-recourse": "violated"}
+    assert verdicts(compare(jobs(2, [1, 1, 2]), declared).algorithms[0])["least_loaded-recourse"] == "violated"
 
 
 def test_a_plain_average_is_caught(jobs, monkeypatch):

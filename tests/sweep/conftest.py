@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from robustopt.report.summary import results
+from robustopt.report.results_csv import results
 from robustopt.sweep.run import run_sweep
 
 ROOT = Path(__file__).resolve().parents[2]

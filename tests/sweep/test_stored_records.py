@@ -18,3 +18,8 @@ def test_records_of_format_1_give_their_report_and_their_instance(cli, tmp_path)
     assert rows == {"buy_now": ("ok", 29), "wait": ("ok", 27)}
     (instance,) = folder.glob("records/*/instance.json")
     assert len(robustopt.load(instance).problem.sets) == 8
+
+
+def test_a_record_of_format_1_gives_the_same_figures_again(cli):
+    (record,) = STORED.glob("records/*/wait-*.json")
+    assert cli("rerun", record).status == 0

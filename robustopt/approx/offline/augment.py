@@ -61,7 +61,7 @@ def _offer(
         return solve(problem, problem.all_demands, NOTHING)
 
     serve_all.__doc__ = solve.__doc__
-    algorithm(solve.__name__, "offline", kind)(serve_all)
+    algorithm(solve.__name__, "offline", kind, bound=lambda instance: factor(instance.problem))(serve_all)
     augment.register(kind, solve)
     augment_factor.register(kind, factor)
 

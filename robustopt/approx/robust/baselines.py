@@ -1,7 +1,7 @@
 """The two policies that do not hedge."""
 
 from robustopt.approx.catalog import algorithm
-from robustopt.approx.offline.augment import augment
+from robustopt.approx.offline.augment import augment, augment_factor
 from robustopt.approx.robust.completion import completion
 from robustopt.instances.instance import AnyInstance
 from robustopt.playout import RobustInstance
@@ -20,7 +20,12 @@ def buy_now(instance: RobustInstance) -> UnionPolicy:
     return only_now(problem, augment(problem, demands))
 
 
-@algorithm("wait", "robust", CoveringProblem)
+def _waiting_bound(instance: RobustInstance) -> float:
+    """The optimum pays at least the stage-0 cost of every scenario."""
+    return instance.uncertainty.prices[-1] * augment_factor(instance.problem)
+
+
+@algorithm("wait", "robust", CoveringProblem, bound=_waiting_bound)
 def wait(instance: RobustInstance) -> RecoursePolicy:
     """Buy nothing until the last stage, and then serve the scenario by the offline algorithm."""
     return completion(instance.problem, NOTHING).together(instance.uncertainty.stages)

@@ -19,17 +19,13 @@ from robustopt.approx.robust.discriminating import (
 from robustopt.approx.robust.rules import rule_for
 from robustopt.approx.robust.threshold import KRobustInstance
 from robustopt.approx.robust.witnesses import witness
-from robustopt.instances.instance import AnyInstance, Instance
+from robustopt.instances.instance import Instance
 from robustopt.problems.covering import CoveringProblem, Demands
 from robustopt.problems.min_cut import MinCut
 from robustopt.problems.multicut import Multicut
 from robustopt.problems.steiner_forest import SteinerForest
-from robustopt.scope import k_robust
+from robustopt.scope import k_robust, undirected
 from robustopt.uncertainty.k_robust import KRobust
-
-
-def undirected(instance: AnyInstance) -> str | None:
-    return "needs an undirected graph" if getattr(instance.problem, "directed", False) else None
 
 
 def max_min_constants(problem: CoveringProblem) -> Constants:

@@ -9,7 +9,7 @@ from robustopt.approx.robust.discriminating import THRESHOLDED, Discriminating, 
 from robustopt.approx.robust.rules import rule_for
 from robustopt.approx.robust.tuning import Referee, every_first_stage, tune
 from robustopt.instances.instance import Instance
-from robustopt.policy import Policy, UnionPolicy
+from robustopt.policy import Policy, Shaped, UnionPolicy
 from robustopt.problems.covering import NOTHING, CoveringProblem
 from robustopt.scope import k_robust, two_stage
 from robustopt.uncertainty.k_robust import KRobust
@@ -18,7 +18,7 @@ KRobustInstance = Instance[CoveringProblem, KRobust]
 
 
 @algorithm("threshold", "robust", THRESHOLDED, [k_robust, two_stage])
-def threshold(instance: KRobustInstance, *, epsilon: Epsilon = 0.1) -> Policy:
+def threshold(instance: KRobustInstance, *, epsilon: Epsilon = 0.1) -> Shaped:
     """Serve now the demands that are dear beyond a threshold, and any other by itself once it appears.
 
     Algorithms 1 to 5, with the search of Lemma 2.2. For the graph problems it waits instead where the paper's bound

@@ -14,7 +14,7 @@ from robustopt.approx.robust.rules import other_singles, rule_for
 from robustopt.approx.robust.stages import Fewer, Reduction, dearest_edge_guesses, merge_stages, reduce_stages
 from robustopt.approx.robust.threshold import KRobustInstance
 from robustopt.approx.robust.tuning import Referee, every_first_stage, tune
-from robustopt.instances.instance import AnyInstance, Instance
+from robustopt.instances.instance import Instance
 from robustopt.policy import Policy, UnionPolicy
 from robustopt.problems.covering import NOTHING, CoveringProblem, Items
 from robustopt.problems.min_cut import MinCut
@@ -22,7 +22,7 @@ from robustopt.problems.network import NetworkProblem
 from robustopt.problems.set_cover import SetCover
 from robustopt.problems.steiner_forest import SteinerForest
 from robustopt.problems.steiner_tree import SteinerTree
-from robustopt.scope import k_robust
+from robustopt.scope import k_robust, multistage
 from robustopt.uncertainty.k_robust import KRobust
 
 GRAPHS = (MinCut, SteinerTree, SteinerForest)
@@ -118,10 +118,6 @@ def thrifty(instance: KRobustInstance) -> UnionPolicy:
 def thrifty_tuned(instance: KRobustInstance, *, referee: Referee) -> Policy:
     """The threshold and stage with the least true worst case, without redundant items. Never worse than ``thrifty``."""
     return tune(instance, thrifty(instance), every_first_stage(instance.problem), referee)
-
-
-def multistage(instance: AnyInstance) -> str | None:
-    return None if instance.facts()["stages"] > 2 else "needs at least three stages"
 
 
 @algorithm("thrifty_reduced", "robust", GRAPHS, [k_robust, multistage])

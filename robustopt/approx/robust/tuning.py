@@ -3,6 +3,7 @@
 import heapq
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
@@ -14,7 +15,7 @@ from robustopt.approx.robust.completion import Completion, completion
 from robustopt.approx.robust.rules import rule_for
 from robustopt.interval import Interval, at_most
 from robustopt.playout import RobustInstance
-from robustopt.policy import Policy
+from robustopt.policy import Policy, Shaped
 from robustopt.problems.covering import CoveringProblem, Demands, Items
 
 Referee = Callable[[Policy], Interval]
@@ -28,16 +29,23 @@ _WORK = 2000
 """The referee is asked about this many candidates divided by the number of demands, and at least five."""
 
 
-def tune(instance: RobustInstance, published: Policy, first_stages: Iterable[Items], referee: Referee) -> Policy:
+def tune(instance: RobustInstance, published: Shaped, first_stages: Iterable[Items], referee: Referee) -> Shaped:
     """The best policy that buys one of these first stages and completes it at one later stage.
 
-    It replaces the published policy only if it provably pays less, so the guarantee stays. What a candidate pays on
-    one bad scenario is a lower bound: the referee sees candidates in that order, until none is left that could win.
+    It replaces the published policy only if it provably pays less, so the guarantee stays.
     """
+    value = referee(published)
+    best = (value.lower and _cheaper(instance, value.lower, first_stages, referee)) or published
+    return replace(best, notes={**best.notes, "published": value})
+
+
+def _cheaper(
+    instance: RobustInstance, to_beat: float, first_stages: Iterable[Items], referee: Referee
+) -> Shaped | None:
+    """What a candidate pays on one bad scenario is a lower bound: the referee sees candidates in that order, until
+    none is left that could win."""
     problem, adversary = instance.problem, instance.uncertainty
-    best, to_beat = published, referee(published).lower
-    if not to_beat:
-        return published
+    best: Shaped | None = None
     listable = adversary.tree_size(problem, _LISTABLE) <= _LISTABLE
 
     @cache
@@ -80,7 +88,7 @@ def tune(instance: RobustInstance, published: Policy, first_stages: Iterable[Ite
     return best
 
 
-def _forms(rest: Completion, stage: int, listable: bool) -> Iterator[Policy]:
+def _forms(rest: Completion, stage: int, listable: bool) -> Iterator[Shaped]:
     """A candidate's policies: the first never pays more, but the second can be priced at any size."""
     if listable:
         yield rest.together(stage, tidy=True)

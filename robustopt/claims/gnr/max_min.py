@@ -4,7 +4,6 @@ import math
 
 from robustopt.approx.offline.augment import harmonic
 from robustopt.approx.robust.discriminating import THRESHOLDED, logarithms
-from robustopt.approx.robust.max_min import undirected
 from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import AtMost, Measured
 from robustopt.claims.gnr.cases import FIVE, problems, two_stages
@@ -12,7 +11,7 @@ from robustopt.claims.gnr.common import search_loss
 from robustopt.claims.gnr.min_cut import BETA
 from robustopt.problems.multicut import Multicut
 from robustopt.problems.set_cover import SetCover
-from robustopt.scope import k_robust
+from robustopt.scope import k_robust, undirected
 
 _GRAPH_FACTORS = {"min_cut": BETA / 2 + BETA, "steiner_tree": 2 + (1 + math.sqrt(5)), "steiner_forest": 12 + 6}
 CASES = two_stages(problems(*FIVE), least_k=2)

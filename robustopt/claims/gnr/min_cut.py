@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from robustopt.approx.robust.max_min import undirected
 from robustopt.approx.robust.rules import rule_for
 from robustopt.claims.catalog import Run, claim, example
 from robustopt.claims.checks import AtLeast, AtMost, Check, Equal
@@ -17,6 +16,7 @@ from robustopt.options import Options
 from robustopt.playout import RobustInstance
 from robustopt.policy import UnionPolicy
 from robustopt.problems.min_cut import MinCut
+from robustopt.scope import undirected
 
 BETA = 10 * math.e / (math.e - 1)
 CASES = two_stages(problems("min_cut"))

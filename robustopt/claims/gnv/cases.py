@@ -9,7 +9,8 @@ import itertools
 import numpy as np
 
 from robustopt.claims.catalog import Case, Cases
-from robustopt.claims.gnr.cases import Draw, more_stages, pick
+from robustopt.claims.gnr.cases import Draw, more_stages
+from robustopt.draws import pick
 from robustopt.instances.instance import Instance
 from robustopt.problems.covering import CoveringProblem
 from robustopt.problems.network import NetworkProblem, PairProblem
@@ -21,7 +22,7 @@ def gently_rising(draw: Draw) -> Cases:
     """Prices rise so slowly that each of two or three later stages may be worth acting in."""
 
     def case(rng: np.random.Generator) -> Case:
-        k = pick(rng, (2, 1), (3, 1), (3, 2), (3, 2, 1))
+        k = pick(rng, ((2, 1), (3, 1), (3, 2), (3, 2, 1)))
         inflation = np.cumprod(rng.uniform(1.05, 1.5, len(k))).round(2).tolist()
         return Case(Instance(draw(rng, 4), KRobust(k=k, inflation=tuple(inflation))))
 
@@ -33,7 +34,7 @@ def crowded(draw: Draw, crowd: int, *, least_k: int = 1) -> Cases:
     small = more_stages(draw, least_k=least_k)
 
     def case(rng: np.random.Generator) -> Case:
-        if pick(rng, True, True, False):
+        if pick(rng, (True, True, False)):
             return small(rng)
         problem = _with_crowd(draw(rng, 3), crowd)
         return Case(Instance(problem, KRobust(k=(len(problem.demands),), inflation=(12.0,))))

@@ -1,6 +1,5 @@
 """Sections 3 to 5. T counts the later stages that are left after merging."""
 
-from robustopt.approx.robust.max_min import undirected
 from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import AtMost
 from robustopt.claims.gnr.cases import more_stages, problems
@@ -10,7 +9,7 @@ from robustopt.instances.instance import AnyInstance
 from robustopt.problems.min_cut import MinCut
 from robustopt.problems.steiner_forest import SteinerForest
 from robustopt.problems.steiner_tree import SteinerTree
-from robustopt.scope import k_robust
+from robustopt.scope import k_robust, undirected
 
 CUTS = more_stages(problems("min_cut"))
 TREES = more_stages(problems("steiner_tree", rooted=False), least_k=2)

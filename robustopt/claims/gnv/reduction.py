@@ -1,5 +1,6 @@
 """Appendix A."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 from robustopt.approx.robust.stages import Reduction
 from robustopt.approx.robust.thrifty import GRAPHS
 from robustopt.claims.catalog import Run, claim
-from robustopt.claims.checks import AtMost, Check, Measured
+from robustopt.claims.checks import AtMost, Check, Holds, Measured
 from robustopt.claims.gnr.cases import more_stages, problems
 from robustopt.claims.gnr.common import inflation, note
 from robustopt.claims.gnv.common import optimum_of
@@ -29,6 +30,8 @@ def stages_left(run: Run) -> Iterator[Check]:
     reductions: list[Reduction] = note(run, "reductions")
     bound = 1 + math.log2(min(problem.graph.size**4, inflation(run)))
     yield from (AtMost(len(each.stages) - 1, bound, "later stages left") for each in reductions)
+    for kept in filter(None, (each.instance.uncertainty for each in reductions)):
+        yield Holds(all(2 * a <= b for a, b in itertools.pairwise(kept.inflation)), "the prices that are left double")
     if run.optimum.value.closed:
         briefly = replace(run.options, referee_time_limit=run.options.referee_seconds / len(reductions))
         values = [problem.cost(each.cheap) + optimum_of(each.instance, briefly) for each in reductions]

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from robustopt.approx.robust.max_min import undirected
 from robustopt.approx.robust.stages import merge_stages
-from robustopt.approx.robust.thrifty import GRAPHS, multistage, recipe_for
+from robustopt.approx.robust.thrifty import GRAPHS, recipe_for
 from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import Holds, Measured
 from robustopt.claims.gnr.cases import more_stages, problems
@@ -14,7 +13,7 @@ from robustopt.claims.gnv.cases import gently_rising
 from robustopt.interval import ratio
 from robustopt.playout import purchases
 from robustopt.problems.set_cover import SetCover
-from robustopt.scope import k_robust
+from robustopt.scope import k_robust, multistage, undirected
 
 NETWORKS = ("min_cut", "steiner_tree", "steiner_forest")
 ALL_CASES = more_stages(problems("set_cover", *NETWORKS))

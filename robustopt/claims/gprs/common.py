@@ -8,6 +8,7 @@ from robustopt.approx.offline.facility_location import is_metric
 from robustopt.approx.stochastic.boosting import Boosted
 from robustopt.approx.stochastic.sharing import CostSharing
 from robustopt.claims.catalog import Case, Cases, Run
+from robustopt.draws import pick
 from robustopt.errors import NotApplicable
 from robustopt.instances.generators.catalog import generate
 from robustopt.instances.instance import AnyInstance
@@ -80,7 +81,7 @@ def staged_cases(*kinds: str) -> Cases:
     ]
 
     def draw(rng: np.random.Generator) -> Case:
-        branching, inflation = shapes[rng.integers(len(shapes))]
+        branching, inflation = pick(rng, shapes)
         tree = {"stages": 1 + len(inflation), "branching": branching, "inflation": inflation}
         return _case(rng, kinds, 6, tree | {"generator": str(rng.choice(["independent", "forecast"]))})
 

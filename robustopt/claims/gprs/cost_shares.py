@@ -8,8 +8,8 @@ from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import AtMost, Check
 from robustopt.claims.gprs.common import has_shares, share_cases, sharing_of
 from robustopt.deadline import Deadline
+from robustopt.draws import derive_seed
 from robustopt.models.offline.cover import best_cover
-from robustopt.options import derive_seed
 from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.steiner_tree import SteinerTree
 from robustopt.problems.vertex_cover import VertexCover

@@ -18,12 +18,13 @@ from robustopt.claims.gprs.common import (
     true_optimum,
 )
 from robustopt.deadline import Deadline
+from robustopt.draws import derive_seed
 from robustopt.evaluate.catalog import evaluate
 from robustopt.evaluate.expectation import expectation
 from robustopt.evaluate.stochastic import affordable_draws
 from robustopt.instances.generators.scenario_trees import inflation_trap
 from robustopt.models.catalog import solve_optimum
-from robustopt.options import Options, derive_seed
+from robustopt.options import Options
 from robustopt.problems.covering import Demands
 from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.steiner_tree import SteinerTree
@@ -36,10 +37,12 @@ _ALL = staged_cases(*(each.kind for each in WITH_SHARES))
 
 
 @claim("GPRS-L1", "stochastic", WITH_SHARES, _NEEDS, about="multi_boost", cases=_ALL)
+@claim("GPRS-L1", "stochastic", WITH_SHARES, (two_stage, *_NEEDS), about="general_boost", cases=correlated_cases)
 def first_sample_is_cheap(run: Run) -> AtMost:
     """The expected cost shares of Recur-Sample's first sample are at most the optimum.
 
-    Rounding σ down only draws fewer samples, so this holds for fractional σ too.
+    Rounding σ down only draws fewer samples, so this holds for fractional σ too. It holds for the accepted samples of
+    Figure 5 as well: the proof of Theorem 8 makes them Recur-Sample's on an instance with the same optimum.
     """
     problem, future, sharing = run.instance.problem, run.instance.uncertainty, sharing_of(run)
     root, sample, seconds = future.root(problem), boosted_policy(run).sample, run.options.referee_seconds

@@ -6,6 +6,7 @@ from typing import Any, get_args
 import numpy as np
 
 from robustopt.claims.catalog import Case, Cases, Run
+from robustopt.draws import pick
 from robustopt.instances.generators.scheduling import Sizes, scheduling
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.problems.scheduling import ObjectiveName, Scheduling
@@ -32,9 +33,9 @@ def cases(*objectives: ObjectiveName, departures: tuple[float, ...] = (0.0,), sh
             rng,
             jobs=int(rng.integers(6, 13)),
             machines=int(rng.integers(2, 5)),
-            objective=objectives[rng.integers(len(objectives))],
+            objective=pick(rng, objectives),
             p=float(rng.choice([1.5, 2, 3])),
-            sizes=sizes[rng.integers(len(sizes))],
+            sizes=pick(rng, sizes),
             departures=float(rng.choice(departures)),
         )
         return Case(Instance(problem), {"epsilon": float(rng.choice([0.05, 0.1, 0.25]))})

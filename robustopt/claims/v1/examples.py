@@ -33,8 +33,7 @@ def structure_is_needed(instance: AnyInstance, k: int) -> Iterator[Check]:
     """In Examples 1.10 to 1.12, some optimal schedules force a migration factor that grows with the machines.
 
     Lexicographically minimal ones do not. In each example the last optimum is unique up to the order of the machines.
-    Of Example 1.12 only Lemma 1.13 and the constant factor are checked: the schedules that the text calls optimal and
-    lexicographically minimal between the first and the last arrival are neither.
+    Of Example 1.12, Lemma 1.13 and the constant factor are checked here, and the rest as V-1.12.
     """
     m = 2 * k
     yield from _compared(instance, [[0]] * (m - 1) + [[0] * m], arrivals=1, forced=m - 2, enough=0)
@@ -48,6 +47,18 @@ def structure_is_needed(instance: AnyInstance, k: int) -> Iterator[Check]:
     with_more = _lexicographic(generate("load_staircase", copies=2 * k + 4), 2 * k + 4)[1]
     with_four = _lexicographic(generate("load_staircase", copies=4), 4)[1]
     yield AtMost(with_more, with_four, "lexicographic migration factor with more than four copies")
+
+
+@example(
+    "V-1.12",
+    lambda k: generate("load_staircase", copies=k),
+    sizes=(2, 3, 4),
+    more_sizes=(6, 8),
+    finding="in Example 1.12 one new job can lift two machines of least load, so its schedules are not optimal",
+)
+def staircase_as_printed(instance: AnyInstance, _k: int) -> Check:
+    """The schedules of Example 1.12 are optimal before its last arrival. They leave a machine at 5/4, for N = 2."""
+    return AtMost(solve_optimum(instance, Options()).steps[-2], 5 / 4, "the optimum before the last arrival")
 
 
 def _compared(instance: AnyInstance, poor: Partition, arrivals: int, forced: float, enough: float) -> Iterator[Check]:

@@ -1,16 +1,13 @@
 """Small random instances for the chapter's claims."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any, get_args
 
 import numpy as np
 
+from robustopt.draws import pick
 from robustopt.instances.generators import matroids
 from robustopt.problems.matroid import MatroidProblem, Stage
-
-
-def pick(rng: np.random.Generator, options: Sequence[Any]) -> Any:
-    return options[int(rng.integers(len(options)))]
 
 
 def random_problem(rng: np.random.Generator, count: int, *, basis: bool = False) -> MatroidProblem:
@@ -20,7 +17,8 @@ def random_problem(rng: np.random.Generator, count: int, *, basis: bool = False)
     if count == 1 and rng.random() < 0.15:
         return matroids.halving_star(phases=pick(rng, (1, 2, 3, 4)), basis=basis)
     if count == 2 and rng.random() < 0.4:
-        problem: MatroidProblem = pick(rng, (matroids.bipartite_matching, matroids.branching))(rng, **sizes)
+        draws: list[Callable[..., MatroidProblem]] = [matroids.bipartite_matching, matroids.branching]
+        problem = pick(rng, draws)(rng, **sizes)
     else:
         kind = "+".join(pick(rng, get_args(matroids.Kind)) for _ in range(count))
         problem = matroids.matroid(rng, kind=kind, rank=int(rng.integers(2, 8)), **sizes)

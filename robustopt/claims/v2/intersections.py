@@ -10,22 +10,29 @@ import numpy as np
 from robustopt.approx.online.matroid.greedy import best_alpha, lazy_guarantee
 from robustopt.claims.catalog import Case, Run, claim
 from robustopt.claims.checks import AtMost, Check, Holds
-from robustopt.claims.v2.cases import pick, random_problem
+from robustopt.claims.v2.cases import random_problem
+from robustopt.draws import pick
 from robustopt.instances.generators import matroids
 from robustopt.instances.instance import Instance
+from robustopt.interval import at_most
 from robustopt.problems.matroid import MatroidProblem
 from robustopt.problems.max_tsp import MaxWalk
 
 
-def _little_is_dropped(sets: Iterable[Iterable[Any]], weights: Mapping[Any, float], alpha: float) -> AtMost:
-    """Lemma 2.54, or 2.37 for α = 2: all that was dropped so far weighs at most 1/(α − 1) of what is held."""
-    dropped, worst = 0.0, 0.0
+def _broken_laziness(sets: Iterable[Iterable[Any]], weights: Mapping[Any, float], alpha: float) -> Iterator[AtMost]:
+    """Each stage inserts α times what it drops, and so all that was dropped weighs at most 1/(α − 1) of what is held.
+
+    That is Lemma 2.54, or 2.37 for α = 2. It speaks only when it fails, so that the bound and tightness reported are
+    the theorem's.
+    """
+    dropped = 0.0
     for before, now in itertools.pairwise(map(set, sets)):
-        if gone := before - now:
-            dropped += math.fsum(weights[element] for element in gone)
-            held = math.fsum(weights[element] for element in now)
-            worst = max(worst, dropped / held if held else math.inf if dropped else 0)
-    return AtMost(worst, 1 / (alpha - 1), "the weight dropped over the weight held")
+        gone, new, held = (math.fsum(weights[each] for each in part) for part in (before - now, now - before, now))
+        dropped += gone
+        if not at_most(alpha * gone, new):
+            yield AtMost(gone, new / alpha, "the weight dropped in a stage")
+        if not at_most(dropped, held / (alpha - 1)):
+            yield AtMost(dropped, held / (alpha - 1), "the weight dropped so far")
 
 
 def _pairs(rng: np.random.Generator) -> Case:
@@ -46,7 +53,7 @@ def _walks(rng: np.random.Generator) -> Case:
 def two_matroids(run: Run) -> Iterator[Check]:
     """For two matroids, Robust-Lazy-Intersection has ratio at most 98, and never drops more than it holds."""
     yield AtMost(run.ratio, 98)
-    yield from _if_broken(_little_is_dropped(run.evaluation.output.solutions, run.instance.problem.weight, 2))
+    yield from _broken_laziness(run.evaluation.output.solutions, run.instance.problem.weight, 2)
 
 
 @claim("V-2.62", "online", MatroidProblem, about="robust_lazy_intersection", cases=_several)
@@ -58,7 +65,7 @@ def several_matroids(run: Run) -> Iterator[Check]:
     problem = run.instance.problem
     alpha = run.algorithm.settings.get("alpha") or best_alpha(len(problem.matroids))
     yield AtMost(run.ratio, lazy_guarantee(alpha, len(problem.matroids)))
-    yield from _if_broken(_little_is_dropped(run.evaluation.output.solutions, problem.weight, alpha))
+    yield from _broken_laziness(run.evaluation.output.solutions, problem.weight, alpha)
 
 
 @claim("V-2.63", "online", MaxWalk, about="robust_max_tsp", cases=_walks)
@@ -76,10 +83,4 @@ def max_tsp(run: Run) -> Iterator[Check]:
         yield Holds(inside, "the tour contains the lazy arcs")
         steps = itertools.pairwise([[], *cores])
         yield Holds(all(len(set(now) - set(before)) <= 1 for before, now in steps), "at most 1 new lazy arc a step")
-        yield from _if_broken(_little_is_dropped(cores, run.instance.problem.matrix, best_alpha(3)))
-
-
-def _if_broken(lemma: AtMost) -> Iterator[AtMost]:
-    """A lemma speaks only when it fails, so that the bound and tightness reported are the theorem's."""
-    if lemma.judge("").verdict != "holds":
-        yield lemma
+        yield from _broken_laziness(cores, run.instance.problem.matrix, best_alpha(3))

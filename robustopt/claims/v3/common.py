@@ -6,6 +6,7 @@ import numpy as np
 
 from robustopt.claims.catalog import Case, Cases, Run
 from robustopt.claims.checks import Holds
+from robustopt.draws import pick
 from robustopt.instances.generators import trees
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.problems.metric import MetricProblem
@@ -39,7 +40,7 @@ def random_problem(rng: np.random.Generator, *, tour: bool = False) -> MetricPro
             trees.geometric_stars(epsilon=1 / (2 * count)),
             trees.halving_line(phases=count // 5),
         ][rng.integers(4)]
-    shape, order = (names[rng.integers(len(names))] for names in (get_args(trees.Shape), get_args(trees.Order)))
+    shape, order = (pick(rng, names) for names in (get_args(trees.Shape), get_args(trees.Order)))
     return (trees.tour if tour else trees.spanning_tree)(rng, points=count, shape=shape, order=order)
 
 
@@ -47,7 +48,7 @@ def cases(*, tour: bool = False, **choices: tuple[Any, ...]) -> Cases:
     """Random problems, each with one of the listed values for each algorithm parameter."""
 
     def draw(rng: np.random.Generator) -> Case:
-        params = {name: values[rng.integers(len(values))] for name, values in choices.items()}
+        params = {name: pick(rng, values) for name, values in choices.items()}
         return Case(Instance(random_problem(rng, tour=tour)), params)
 
     return draw

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from robustopt.claims.catalog import Run, claim
 from robustopt.claims.checks import AtMost, Check, Holds
 from robustopt.claims.v3.common import cases, metric, within_budget
+from robustopt.instances.generators.catalog import generate
 from robustopt.interval import at_most
 from robustopt.problems.spanning_tree import SpanningTree
 
@@ -43,7 +44,16 @@ def _gap_in_the_proof(run: Run) -> str | None:
     return None
 
 
-@claim("V-3.26", "online", SpanningTree, [metric], about="doubling_tour", cases=cases(), finding=_gap_in_the_proof)
+@claim(
+    "V-3.26",
+    "online",
+    SpanningTree,
+    [metric],
+    about="doubling_tour",
+    cases=cases(),
+    finding=_gap_in_the_proof,
+    counterexample=lambda: generate("doubling_trap", phases=8, spokes=84),
+)
 def doubling_ratio(run: Run) -> Iterator[Check]:
     """Doubling-Tour has budget 2, and is within 14 of the optimum at every step.
 

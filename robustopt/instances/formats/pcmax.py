@@ -13,8 +13,9 @@ _START = re.compile(r"\s*\d+[ \t]*\n\s*\d+[ \t]*(\n|$)")
 
 
 @file_format("pcmax", lambda text: bool(_START.match(text)))
-def read_pcmax(text: str, _options: ReadOptions) -> Scheduling:
+def read_pcmax(text: str, options: ReadOptions) -> Scheduling:
     """P||Cmax: the number of machines, the number of jobs, and their times. The jobs arrive in that order."""
+    options.pass_over_costs("a P||Cmax file")
     tokens = Tokens(text)
     machines = tokens.integer("the number of machines", 1, MAX_MACHINES)
     sizes = tokens.numbers(tokens.integer("the number of jobs", 1), "a processing time")

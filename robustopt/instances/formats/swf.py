@@ -28,6 +28,7 @@ def _resembles(text: str) -> bool:
 @file_format("swf", _resembles)
 def read_swf(text: str, options: ReadOptions) -> Scheduling:
     """A workload log: a job's size is its run time, and it is present from submission to completion."""
+    options.pass_over_costs("a workload log")
     timed: list[tuple[float, int, int, dict[str, Any]]] = []
     lines: dict[int, int] = {}
     unknown = 0

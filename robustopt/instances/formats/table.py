@@ -3,16 +3,20 @@
 import csv
 import io
 import itertools
+import logging
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from robustopt.data import Name
+from robustopt.data import Name, show
 from robustopt.errors import InputError, unknown
 from robustopt.instances.network import as_name, keyword
 from robustopt.instances.reading import ReadOptions
+
+log = logging.getLogger(__name__)
 
 BLANKS = " "
 """Stands for any run of spaces and tabs as the delimiter."""
@@ -193,6 +197,14 @@ class Table:
 
         return [[number(row, row.cells[column]) for column in columns] for row in self.rows]
 
+    def required(self, columns: Sequence[int], what: str, low: float = 0.0) -> list[list[float]]:
+        """The same, where none may be missing."""
+        numbers = self.numbers(columns, what, low)
+        for row, values in zip(self.rows, numbers, strict=True):
+            if None in values:
+                raise row.error(f"the {what} is missing")
+        return [[value for value in values if value is not None] for values in numbers]
+
     def optional(self, column: int | None, what: str, low: float = 0.0) -> list[float | None]:
         """Each row's number in a column that the table need not have."""
         return [None] * len(self.rows) if column is None else [value for [value] in self.numbers([column], what, low)]
@@ -214,3 +226,13 @@ class Table:
         if doubt:
             raise doubt[0].error(f"{doubt[1]!r} may have a decimal or a thousands mark; give --decimal point or comma")
         return "comma" if self.delimiter == ";" else "point"
+
+
+def warn_of_twins(names: Iterable[Name], what: str) -> None:
+    """A table declares no names, so a slip in typing one makes a new one."""
+    seen: dict[str, Name] = {}
+    for name in names:
+        plain = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().rstrip(".").split())
+        if (twin := seen.setdefault(plain, name)) != name:
+            log.warning("%s and %s are read as two different %s.", show(twin), show(name), what)
+            return

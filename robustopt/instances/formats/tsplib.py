@@ -9,12 +9,11 @@ import numpy as np
 from robustopt.errors import InputError, unknown
 from robustopt.instances.formats.catalog import file_format
 from robustopt.instances.formats.tokens import Tokens
+from robustopt.instances.posing import on_distances
 from robustopt.instances.reading import ReadOptions
 from robustopt.problems.base import PROBLEMS, Problem
 from robustopt.problems.distances import Metric
 from robustopt.problems.graph import Floats
-from robustopt.problems.metric import MetricProblem
-from robustopt.problems.spanning_tree import SpanningTree
 
 _HEADERS = (
     "NAME",
@@ -77,11 +76,9 @@ class _File:
 def read_tsplib(text: str, options: ReadOptions) -> Problem:
     """TSPLIB's TSP and ATSP files: a tour, or for ATSP a max_tsp, with the library's own rounding."""
     file = _File(text)
+    options.pass_over_costs("a TSPLIB file, which says how its distances are measured")
     kind = file.choice("TYPE", ("TSP", "ATSP")) if "TYPE" in file else "TSP"
     cls = PROBLEMS[options.problem or ("max_tsp" if kind == "ATSP" else "tour")].cls
-    if "distances" not in cls.model_fields:
-        fitting = ", ".join(each.name for each in PROBLEMS if "distances" in each.cls.model_fields)
-        raise InputError(f"a TSPLIB file cannot be posed as {cls.kind}; choose from {fitting}")
     size = file["DIMENSION"].integer("the number of cities", low=2)
     file["DIMENSION"].finish()
     weights = file.choice("EDGE_WEIGHT_TYPE", _WEIGHT_TYPES)
@@ -93,14 +90,11 @@ def read_tsplib(text: str, options: ReadOptions) -> Problem:
     else:
         points = _cities(file["NODE_COORD_SECTION"], size, 3 if weights.endswith("3D") else 2)
         fields = {"points": points, "metric": weights.lower()}
-    if not issubclass(cls, MetricProblem):
-        fields = {"distances": fields.get("distances") or SpanningTree(**fields).matrix.tolist()}
-        return cls(**fields)
     if "DISPLAY_DATA_SECTION" in file:
         fields["coordinates"] = _cities(file["DISPLAY_DATA_SECTION"], size, 2)
     elif weights == "EXPLICIT" and "NODE_COORD_SECTION" in file and file["NODE_COORD_SECTION"].left == 3 * size:
         fields["coordinates"] = _cities(file["NODE_COORD_SECTION"], size, 2)
-    return cls(**fields)
+    return on_distances(cls, **fields)
 
 
 def _cities(words: Tokens, size: int, axes: int) -> list[list[float]]:

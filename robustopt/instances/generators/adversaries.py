@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from robustopt.deadline import Deadline
+from robustopt.draws import choose
 from robustopt.instances.generators.catalog import uncertainty_generator
-from robustopt.problems.base import choose
 from robustopt.problems.covering import CoveringProblem, Demands
 from robustopt.uncertainty.budgeted import Budget, Budgeted
 from robustopt.uncertainty.explicit import Explicit

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
 
+from robustopt.data import checked_argument
+from robustopt.draws import derive_seed
 from robustopt.errors import InputError, unknown
 from robustopt.instances.instance import AnyInstance, Instance
-from robustopt.options import derive_seed
 from robustopt.problems.base import Problem
 from robustopt.problems.covering import CoveringProblem
 from robustopt.registry import Registry, summary
@@ -43,13 +43,7 @@ class Generator:
         for name, value in params.items():
             if name not in self.defaults:
                 raise unknown(f"parameter of {self.name}", name, self.defaults)
-            annotation = arguments[name].annotation
-            kind = Any if annotation is inspect.Parameter.empty or isinstance(annotation, str) else annotation
-            try:
-                checked[name] = TypeAdapter(kind).validate_python(value)
-            except ValidationError as error:
-                fault = error.errors()[0]["msg"].replace("Input should", "must")
-                raise InputError(f"{name} of {self.name} {fault}; got {value!r}") from None
+            checked[name] = checked_argument(arguments[name], value, self.name)
         if self.seeded:
             checked["rng"] = np.random.default_rng(derive_seed(seed, self.name))
         return self.run(*subject, **checked)

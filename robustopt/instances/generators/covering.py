@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, distance_matrix
 
+from robustopt.draws import choose
 from robustopt.errors import InputError
 from robustopt.instances.generators.catalog import generator
-from robustopt.problems.base import choose
 from robustopt.problems.facility_location import FacilityLocation
 from robustopt.problems.min_cut import MinCut
 from robustopt.problems.multicut import Multicut

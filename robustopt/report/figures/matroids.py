@@ -8,8 +8,8 @@ import numpy as np
 from robustopt.interval import Interval, ratio
 from robustopt.report.figures.catalog import Plot, figures
 from robustopt.report.figures.ratios import draw_series
+from robustopt.report.rows import labeller
 from robustopt.report.style import panels
-from robustopt.report.summary import labeller
 from robustopt.report.trial import Trial
 
 _GREEDY = ("robust_greedy", "basis_robust_greedy")

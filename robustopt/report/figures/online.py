@@ -9,8 +9,8 @@ import numpy as np
 
 from robustopt.interval import Interval
 from robustopt.report.figures.catalog import Plot, figures
+from robustopt.report.rows import interval, labeller, subject
 from robustopt.report.style import legend, panels, styles
-from robustopt.report.summary import interval, labeller, subject
 from robustopt.report.trial import Trial
 from robustopt.results import Json
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from robustopt.interval import Interval
 from robustopt.report.figures.catalog import Plot, figures
+from robustopt.report.rows import labeller, subject
 from robustopt.report.style import COLOURS, panels, styles
-from robustopt.report.summary import labeller, subject
 from robustopt.report.trial import Trial
 
 Series = Mapping[str, Mapping[Any, Sequence[Interval]]]

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from robustopt.report.figures.catalog import Plot, figures
+from robustopt.report.rows import labeller
 from robustopt.report.style import COLOURS, legend, panels
-from robustopt.report.summary import labeller
 from robustopt.report.trial import Trial
 
 _PANELS = 9

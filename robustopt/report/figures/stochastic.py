@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from robustopt.interval import Interval
 from robustopt.report.figures.catalog import Plot, figures
+from robustopt.report.rows import labeller, ratio_bound
 from robustopt.report.style import legend, panels, styles
-from robustopt.report.summary import labeller, ratio_bound
 from robustopt.report.trial import Trial
 from robustopt.results import Json
 

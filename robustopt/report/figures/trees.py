@@ -8,7 +8,7 @@ from typing import Any
 
 from robustopt.interval import Interval
 from robustopt.report.figures.catalog import Widget, figures
-from robustopt.report.summary import labeller
+from robustopt.report.rows import labeller
 from robustopt.report.trial import Trial
 from robustopt.results import Json
 

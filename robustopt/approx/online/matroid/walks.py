@@ -80,7 +80,7 @@ def _heaviest_join(paths: list[list[int]], matrix: Floats, closed: bool) -> list
     return [vertex for at in max(itertools.permutations(range(len(paths))), key=links) for vertex in paths[at]]
 
 
-@algorithm("heaviest_insertion", "online", MaxWalk)
+@algorithm("heaviest_insertion", "online", MaxWalk, recourse={"budget": 2})
 class HeaviestInsertion:
     """Put each new vertex where it gains most, which takes at most two new arcs."""
 

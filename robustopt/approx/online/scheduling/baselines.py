@@ -1,6 +1,7 @@
 """Simple rules to hold the robust PTASes against."""
 
 import itertools
+import math
 from collections.abc import Callable
 from typing import Annotated
 
@@ -12,14 +13,33 @@ from robustopt.approx.online.scheduling.seating import match, seat
 from robustopt.data import Name
 from robustopt.deadline import Deadline
 from robustopt.errors import NotApplicable
+from robustopt.instances.instance import AnyInstance
 from robustopt.partition.best import Bracket
 from robustopt.partition.goal import Goal, Partition, fill, in_grains
 from robustopt.problems.scheduling import JobEvent, Schedule, Scheduling, Shop
+from robustopt.problems.scheduling_objective import COVERING, MAKESPAN
 
 Seconds = Annotated[float, Field(gt=0)]
 
 
-@algorithm("least_loaded", "online", Scheduling, recourse={"migration_factor": 0})
+def _list_bound(instance: AnyInstance) -> float:
+    """Without departures: Graham's bound for the makespan, and Woeginger's for covering."""
+    problem = instance.problem
+    return _either(problem, 2 - 1 / problem.machines, problem.machines) if problem.permanent else math.inf
+
+
+def _lpt_bound(instance: AnyInstance) -> float:
+    """Graham's bound for the makespan, and that of Csirik, Kellerer and Woeginger for covering."""
+    m = instance.problem.machines
+    return _either(instance.problem, (4 * m - 1) / (3 * m), (4 * m - 2) / (3 * m - 1))
+
+
+def _either(problem: Scheduling, makespan: float, covering: float) -> float:
+    objective = problem.load_objective
+    return makespan if objective == MAKESPAN else covering if objective == COVERING else math.inf
+
+
+@algorithm("least_loaded", "online", Scheduling, bound=_list_bound, recourse={"migration_factor": 0})
 class LeastLoaded:
     """Put each job on the least loaded machine, and never move one. O(n + m) time a step."""
 
@@ -43,7 +63,7 @@ class LeastLoaded:
         return self.schedule
 
 
-@algorithm("lpt_from_scratch", "online", Scheduling)
+@algorithm("lpt_from_scratch", "online", Scheduling, bound=_lpt_bound)
 class LptFromScratch(LeastLoaded):
     """Schedule all jobs anew, longest first, with the machines matched to move least.
 
@@ -68,7 +88,7 @@ class LptFromScratch(LeastLoaded):
         return partition
 
 
-@algorithm("optimum_from_scratch", "online", Scheduling)
+@algorithm("optimum_from_scratch", "online", Scheduling, bound=1)
 class OptimumFromScratch(LptFromScratch):
     """Find an optimal schedule anew, with the machines matched to move least.
 
@@ -103,7 +123,7 @@ class BoundedLocalSearch(LeastLoaded):
 
     def __init__(self, shop: Shop, migration: Annotated[float, Field(ge=0, le=1e100)] | None = None) -> None:
         super().__init__(shop)
-        self._factor = next(factor for factor in (migration, shop.migration, 1.0) if factor is not None)
+        self.factor = next(factor for factor in (migration, shop.migration, 1.0) if factor is not None)
 
     def __call__(self, event: JobEvent) -> Schedule:
         last = dict(self.schedule)
@@ -113,7 +133,7 @@ class BoundedLocalSearch(LeastLoaded):
             home = last.get(job)
             return 0.0 if home is None else self.sizes[job] * ((machine != home) - (self.schedule[job] != home))
 
-        budget = self._factor * event.size
+        budget = self.factor * event.size
         while exchange := self._best_exchange(price, budget):
             budget -= sum(price(job, machine) for job, machine in exchange.items())
             self.schedule |= exchange

@@ -61,7 +61,7 @@ class RobustTour(_OverTree):
         return self.walk.shortcut()
 
 
-@algorithm("informed_robust_tour", "online", Tour, full_information=True)
+@algorithm("informed_robust_tour", "online", Tour, full_information=True, recourse={"budget": 8})
 class InformedRobustTour:
     """robust_tour over a tree algorithm that knows the whole sequence: budget 8."""
 
@@ -86,7 +86,7 @@ class FreshShortcut(_OverTree):
         return tour_edges(shortcut(self.next_tree(distances)))
 
 
-@algorithm("cheapest_insertion", "online", Tour)
+@algorithm("cheapest_insertion", "online", Tour, recourse={"budget": 2})
 class CheapestInsertion:
     """Put each point where it lengthens the tour least: budget 2."""
 

@@ -1,0 +1,94 @@
+"""Random changes to what an instance file connects, holds and orders."""
+
+import copy
+from typing import Any
+
+from robustopt.draws import pick
+from robustopt.hunt.document import Move, Random, lists
+from robustopt.results import Json
+
+
+def _resize(document: Json, rng: Random) -> None:
+    """Let one more demand stay active, or one fewer."""
+    for sizes in lists(document, "k"):
+        stage = rng.integers(len(sizes))
+        sizes[stage] = min(max(1, sizes[stage] + pick(rng, [-1, 1])), len(document["problem"]["demands"]))
+
+
+def _reorder(document: Json, rng: Random) -> None:
+    """Change an order of arrival, or the order in which ties are broken."""
+    problem = document["problem"]
+    if found := [each for each in lists(problem, "events", "points", "distances", "demands") if len(each) > 1]:
+        entries = pick(rng, found)
+        old, new = rng.integers(len(entries), size=2)
+        for each in [entries, *(entries if entries is problem.get("distances") else ())]:
+            each.insert(new, each.pop(old))
+
+
+def _rewire(document: Json, rng: Random) -> None:
+    """Move one end of an edge or of a demand pair."""
+    problem = document["problem"]
+    graphs = [list(each["edges"].values()) for each in problem.get("matroids", ()) if "edges" in each]
+    pairs = [each for found in lists(problem, "edges", "demands") for each in found if isinstance(each, list)]
+    if pairs := pick(rng, graphs) if graphs else pairs:
+        names = [name for pair in pairs for name in pair[:2]]
+        pair, end = pick(rng, pairs), rng.integers(2)
+        if (name := pick(rng, names)) != pair[1 - end]:
+            pair[end] = name
+
+
+def _relocate(document: Json, rng: Random) -> None:
+    """Make another node the terminal, or the root."""
+    problem = document["problem"]
+    if nodes := [end for edges in lists(problem, "edges") for edge in edges for end in edge[:2]]:
+        places: list[tuple[Any, Any]] = [(each, at) for each in lists(problem, "demands") for at in range(len(each))]
+        places += [(problem, "root")] * ("root" in problem)
+        if places := [(holder, at) for holder, at in places if not isinstance(holder[at], list)]:
+            holder, at = pick(rng, places)
+            holder[at] = pick(rng, nodes)
+
+
+def _toggle(document: Json, rng: Random) -> None:
+    """Put a demand into a set or a scenario, or take it out."""
+    uncertainty = document.get("uncertainty", {})
+    groups = [*lists(document, "covers"), *lists(uncertainty, "demands"), *uncertainty.get("scenarios", ())]
+    if groups and document["problem"]["demands"]:
+        group, name = pick(rng, groups), pick(rng, document["problem"]["demands"])
+        if name in group:
+            group.remove(name)
+        else:
+            group.append(name)
+
+
+def _transfer(document: Json, rng: Random) -> None:
+    """Move an element to another stage, or to another block."""
+    groups: list[Any] = list(lists(document, pick(rng, ["arrive", "elements"])))
+    if sources := [group for group in groups if group]:
+        source = pick(rng, sources)
+        pick(rng, groups).append(source.pop(rng.integers(len(source))))
+
+
+def _add_or_drop(document: Json, rng: Random) -> None:
+    """Drop a set or an edge, or add a changed copy of one."""
+    for items in lists(document["problem"], "sets", "edges"):
+        if items and rng.random() < 0.5:
+            del items[rng.integers(len(items))]
+        elif items:
+            twin = copy.deepcopy(pick(rng, items))
+            if isinstance(twin, dict):
+                twin["covers"] = list(dict.fromkeys(twin["covers"] + pick(rng, items)["covers"]))
+            else:
+                twin[1] = pick(rng, items)[rng.integers(2)]
+            items.append(twin)
+
+
+MOVES: dict[Move, float] = {
+    _resize: 1,
+    _reorder: 2,
+    _rewire: 2,
+    _relocate: 1,
+    _toggle: 2,
+    _transfer: 1,
+    _add_or_drop: 2,
+}
+"""Each with its odds."""

@@ -1,0 +1,49 @@
+"""Demands and lists of names, as a user types them."""
+
+import csv
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from robustopt.data import Pair, show
+from robustopt.errors import InputError
+from robustopt.problems.covering import CoveringProblem
+
+
+def named_demands(problem: CoveringProblem, given: Any, flag: str) -> frozenset[int]:
+    """The positions of the demands that a user names. A pair may be written either way round."""
+    paired = any(isinstance(demand, tuple) for demand in problem.demands)
+
+    def find(name: Any) -> int | None:
+        for spelling in (name, name[::-1]) if paired else (name,):
+            try:
+                return problem.demand_position(spelling)
+            except InputError:
+                continue
+        return None
+
+    found = set()
+    for name in split_names(given):
+        meant = split_pair(name, lambda pair: find(pair) is not None) if paired else name
+        if (position := find(meant)) is None:
+            raise InputError(f"{flag}: {show(meant)} is not one of the problem's demands")
+        found.add(position)
+    return frozenset(found)
+
+
+def split_names(given: Any) -> list[Any]:
+    """A list as it is, or the names in ``a,b,"c, d"``."""
+    if not isinstance(given, str):
+        return list(given) if isinstance(given, Iterable) else [given]
+    rows = csv.reader(given.splitlines(), skipinitialspace=True)
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
+def split_pair(name: Any, known: Callable[[Pair], bool]) -> Pair:
+    """The two ends of ``a:b``. Where names hold colons themselves, the split that gives known ones."""
+    if isinstance(name, str):
+        splits = [(name[:i].strip(), name[i + 1 :].strip()) for i, mark in enumerate(name) if mark == ":"]
+        if splits:
+            return next(filter(known, splits), splits[0])
+    elif isinstance(name, Iterable) and len(ends := tuple(name)) == 2:
+        return ends[0], ends[1]
+    raise InputError(f"a demand is a pair of nodes, written a:b, not {show(name)}")
