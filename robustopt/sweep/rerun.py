@@ -21,11 +21,11 @@ class Rerun:
 
     @property
     def differences(self) -> list[str]:
-        """The keys of the result whose values changed, but for running times and claims added since."""
+        """The keys of the result whose values changed, but for running times and what claims have gained since."""
         old, new = (_untimed(record.get("result") or {"failure": record["failure"]}) for record in vars(self).values())
         if "claims" in old and "claims" in new:
-            checked = {claim["id"] for claim in old["claims"]}
-            new["claims"] = [claim for claim in new["claims"] if claim["id"] in checked]
+            fresh = {claim["id"]: claim for claim in new["claims"]}
+            new["claims"] = [{key: fresh.get(claim["id"], {}).get(key) for key in claim} for claim in old["claims"]]
         return [key for key in old | new if old.get(key) != new.get(key)]
 
 
