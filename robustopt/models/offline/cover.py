@@ -20,6 +20,7 @@ from robustopt.problems.min_cut import MinCut
 from robustopt.problems.steiner_forest import SteinerForest
 from robustopt.problems.steiner_tree import SteinerTree
 from robustopt.solver import QUICK_MIP, Program, Scale, Session
+from robustopt.solver.scale import scale_held
 
 MAX_NONZEROS = 3_000_000
 _SMALL = 5_000
@@ -46,9 +47,8 @@ def best_cover(
     while not best.value.closed:
         before = best.upper
         improve(problem, best, deadline)
-        if best.upper > before / 64:
+        if scale_held(before, best.upper):
             break
-        # The first solution was far too dear to set the scale by, so the bounds found under it are not trusted.
         best.scale, best.lower = Scale.around(best.upper, problem.costs), 0.0
     return Cover(best.value, best.items)
 

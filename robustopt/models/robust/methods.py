@@ -18,6 +18,7 @@ from robustopt.policy import Policy, State
 from robustopt.problems.network import NetworkProblem
 from robustopt.problems.set_system import SetSystem
 from robustopt.results import Optimum
+from robustopt.solver.scale import scale_held
 from robustopt.uncertainty.k_robust import KRobust
 
 Improve = Callable[[Progress, Deadline], None]
@@ -89,9 +90,9 @@ def close(progress: Progress, deadline: Deadline, improve: Improve = automatic) 
     while not progress.closed:
         upper, lower = progress.upper, progress.lower
         improve(progress, deadline)
-        if progress.upper > upper / 64 or progress.method in ("subsets", "holdings"):
+        if scale_held(upper, progress.upper) or progress.method in ("subsets", "holdings"):
             break
-        progress.lower = lower  # The solver's scale was set by a far dearer policy, so its bound is not trusted.
+        progress.lower = lower
     return progress
 
 

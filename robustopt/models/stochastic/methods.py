@@ -19,12 +19,9 @@ from robustopt.models.stochastic.extensive import (
 from robustopt.models.stochastic.search import Best, TreeSearch
 from robustopt.results import Optimum
 from robustopt.solver import Scale, solve
-from robustopt.solver.scale import settle
+from robustopt.solver.scale import scale_held, settle
 from robustopt.tree_playout import StochasticInstance, plan_details
 from robustopt.uncertainty.stochastic import TreeNode
-
-_RESCALE = 64
-"""If a solve improves on the value that set its scale by this factor, its bound is not trusted and it is redone."""
 
 
 @method("auto", "stochastic")
@@ -48,7 +45,7 @@ def _optimum(
     while offers and best.upper and fits(root, deadline, offers):
         before = best.upper
         TreeSearch(best, offers).run(deadline.share(0.9), branch=branch)
-        if best.upper > before / _RESCALE:
+        if scale_held(before, best.upper):
             break
         best.lower = 0.0
     name = "bounds" if not best.lower else "branching" if branch else "tree"
@@ -75,7 +72,7 @@ def lp_relaxation(instance: StochasticInstance, search: Search) -> Interval:
             break
         used = ((nodes[node], item, buy.value) for (node, item), buy in model.buy.items() if buy.value > 1e-11)
         upper = min(upper, math.fsum(node.weight * node.prices[item] * share for node, item, share in used))
-        if upper > before / _RESCALE:
+        if scale_held(before, upper):
             return settle(scale.lower(outcome.bound), upper, upper)
     return Interval(0, upper)
 
