@@ -108,6 +108,12 @@ def test_default_demands_lie_in_one_component(caplog):
     assert load(graph, default_cost=1, root="a").problem.demands == ("b",)
 
 
+@pytest.mark.parametrize("name", ["tsplib", "pcmax", "swf"])
+def test_a_cost_option_without_effect_is_pointed_out(example, caplog, name):
+    assert load(example(name), cost="length").problem == load(example(name)).problem
+    assert caplog.text.count("--cost and --default-cost have no effect") == 1
+
+
 def test_networkx_graphs_keep_parallel_edges_and_directions():
     edges = [("a", "r", {"weight": np.int64(2)}), ("a", "r", {"weight": 3}), ("r", "a", {"weight": 7})]
     assert optimum(load(nx.MultiGraph(edges), problem="min_cut", root="r")) == 2 + 3 + 7

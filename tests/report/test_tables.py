@@ -4,6 +4,7 @@ import io
 from robustopt.interval import Interval
 from robustopt.report.build import write_report
 from robustopt.report.results_csv import results
+from robustopt.report.rows import ratio_bound
 from robustopt.report.summary import summarize, troubles
 from robustopt.report.table import Table
 
@@ -49,6 +50,20 @@ def test_no_cell_is_a_spreadsheet_formula():
 def test_no_cell_is_a_latex_command():
     latex = Table("t", ["name"], [[r"\input{x} 5% a_b & $"]]).to_latex()
     assert r"\textbackslash{}input\{x\} 5\% a\_b \& \$ \\" in latex.splitlines()
+
+
+def test_greek_letters_become_latex_commands():
+    latex = Table("t", ["name"], [["α λ"]]).to_latex()
+    assert r"\ensuremath{\alpha} \ensuremath{\lambda} \\" in latex.splitlines()
+
+
+def test_a_ratio_has_the_least_bound_of_the_claims_that_are_not_known_to_be_false():
+    tightest_in_its_budget = {"subject": "budget", "bound": 2, "ratio_bound": 9}
+    without_the_key = {"subject": "ratio", "bound": 7}
+    disproved = {"subject": "ratio", "bound": 3, "ratio_bound": 3, "known": True}
+    assert ratio_bound({"claims": [tightest_in_its_budget, disproved]}) == 9
+    assert ratio_bound({"claims": [tightest_in_its_budget, without_the_key]}) == 7
+    assert ratio_bound({"claims": [{"subject": "budget", "bound": 2}]}) is None
 
 
 def test_a_report_made_again_drops_its_own_old_plots_and_nothing_else(trial, tmp_path):

@@ -16,6 +16,8 @@ from robustopt.results import Json
 
 _PROBLEMS = 8
 _RUNS = 8
+_NOTE = 6.5
+"""The font size of the notes in a plot, in points."""
 _ALLOWANCES = {"migration_factor": "migration", "budget": "budget"}
 """For a recourse figure, the instance's setting that limits it in the hindsight ratio."""
 
@@ -98,13 +100,14 @@ def _trade_off(problem: str, trials: Sequence[Trial]) -> Plot:
         }
         spent = np.array([x for at in used.values() for x in at.values()] + list(hindsight[measure]))
         edge = 1.3 * spent[np.isfinite(spent)].max(initial=1)
+        notes = []
         for name, look in styles(runs).items():
             settings = sorted(runs[name], key=_order)
             _curve(each, [(used[name][key], means[name][key]) for key in settings], edge, top, label=name, **look)
             for setting in (settings[0], settings[-1]) if len(settings) > 1 else ():
                 place = min(used[name][setting], edge), min(means[name][setting].lower, top)
-                text = ", ".join(f"{key}={value}" for key, value in setting)
-                each.annotate(text, place, (4, 4), textcoords="offset points", fontsize=6.5, color=look["color"])
+                text = ", ".join(f"{key}={value}" for key, value in setting).replace("epsilon=", "ε=")
+                notes.append((text, place, look["color"]))
         if best := sorted(hindsight[measure].items()):
             _curve(each, best, edge, top, label="hindsight optimum", color="#666666", marker="*", ls="", ms=8)
         each.set(xlabel=f"mean {measure.replace('_', ' ')}", ylabel="mean worst ratio")
@@ -114,6 +117,7 @@ def _trade_off(problem: str, trials: Sequence[Trial]) -> Plot:
         if top > 20:
             each.set_yscale("log")
         each.grid()
+        _annotate(each, notes)
     legend(figure)
     caption = (
         "Each mark is a mean over the instances on which that algorithm ran, and a line joins its settings. A bar "
@@ -121,6 +125,18 @@ def _trade_off(problem: str, trials: Sequence[Trial]) -> Plot:
         "asked for, is the best ratio within that much recourse a step."
     )
     return Plot(f"Ratio against recourse: {problem}", caption, figure)
+
+
+def _annotate(axes: Any, notes: Sequence[tuple[str, tuple[float, float], str]]) -> None:
+    """Write each note beside its mark, above any that is already there."""
+    axes.autoscale_view()
+    taken: list[tuple[float, float, float]] = []
+    for text, place, colour in sorted(notes, key=lambda note: note[1][1]):
+        x, y = axes.transData.transform(place) * 72 / axes.figure.dpi
+        right = x + 0.6 * _NOTE * len(text)
+        height = max([y, *(above + 1.2 * _NOTE for start, end, above in taken if start < right and x < end)])
+        taken.append((x, right, height))
+        axes.annotate(text, place, (4, 4 + height - y), textcoords="offset points", fontsize=_NOTE, color=colour)
 
 
 def _curve(axes: Any, points: Sequence[tuple[float, Interval]], edge: float, top: float, **look: Any) -> None:
