@@ -271,3 +271,15 @@ def test_doubling_tour_is_not_14_competitive():
     assert row.ratio.lower == pytest.approx((history + path) / optimum, rel=1e-9)
     assert row.ratio.lower > 14
     assert [(each.verdict, each.known) for each in row.claims] == [("violated", True)]
+
+
+@pytest.mark.parametrize("phases", [2, 4, 6])
+def test_no_constant_fits_conjecture_3_29(phases):
+    instance = generate("swinging_line", phases=phases)
+    c, size = instance.problem.matrix, 2**phases + 1
+    assert (c <= 2 * nx.floyd_warshall_numpy(complete(c, size))).all()  # Definition 3.28
+    optima = [nx.minimum_spanning_tree(complete(c, t)).size("weight") for t in range(2, size + 1)]
+    assert [optima[2**phase - 1] for phase in range(phases + 1)] == [1, 2] * (phases // 2) + [1]
+    assert sum(max(before - now, 0) for before, now in itertools.pairwise(optima)) == phases / 2
+    claims = compare(instance, "greedy_swap")["greedy_swap"].claims
+    assert [each.measured for each in claims if each.id == "V-3.29"] == [phases / 2]

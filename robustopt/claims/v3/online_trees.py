@@ -9,6 +9,7 @@ from robustopt.claims.catalog import Case, Run, claim
 from robustopt.claims.checks import AtMost, Check, Holds, Measured
 from robustopt.claims.v3.common import amortized_budget, cases, metric, random_problem, within_budget
 from robustopt.errors import NotApplicable
+from robustopt.instances.generators.catalog import generate
 from robustopt.instances.instance import AnyInstance, Instance
 from robustopt.interval import Interval, at_most
 from robustopt.problems.distances import NOISE, shortest_paths
@@ -87,9 +88,20 @@ def _alpha(optima: list[float]) -> float:
     return max((Interval.of(fall) / best).upper if fall else 0.0 for fall, best in zip(falls, optima, strict=True))
 
 
-@claim("V-3.29", "online", SpanningTree, [two_metric], about="greedy_swap", cases=_two_metric_case)
+@claim(
+    "V-3.29",
+    "online",
+    SpanningTree,
+    [two_metric],
+    about="greedy_swap",
+    cases=_two_metric_case,
+    counterexample=lambda: generate("swinging_line", phases=8),
+)
 def conjecture(run: Run) -> Measured:
-    """Conjecture: on 2-metric costs, the falls of the optimum add up to at most α times its present value."""
+    """Conjecture: on 2-metric costs, the falls of the optimum add up to at most α times its present value.
+
+    No constant α will do: on ``swinging_line`` it grows with the logarithm of the number of points.
+    """
     if not all(step.closed for step in run.optimum.steps):
         raise NotApplicable("needs the optimum of every step, and time ran out")
     subject = f"α of the conjecture; Greedy's ratio is {run.ratio}"

@@ -95,8 +95,26 @@ def geometric_stars(*, epsilon: Annotated[float, Field(ge=1e-4, le=0.5)] = 0.05,
 @generator("halving_line")
 def halving_line(*, phases: Annotated[int, Field(ge=0, le=12)] = 4, budget: Budget = 1) -> SpanningTree:
     """Lemma 3.14: the ends of a line, and then the midpoints of all gaps, phase by phase. Budget 1 pays log t."""
-    places = [0.0, 1.0, *(odd / 2**phase for phase in range(1, phases + 1) for odd in range(1, 2**phase, 2))]
-    return SpanningTree(points=tuple((place, 0) for place in places), budget=budget)
+    return SpanningTree(points=tuple((place, 0) for _, place in _halvings(phases)), budget=budget)
+
+
+@generator("swinging_line")
+def swinging_line(*, phases: Annotated[int, Field(ge=0, le=10)] = 4, budget: Budget = None) -> SpanningTree:
+    """Disproves Conjecture 3.29: halving_line, with twice the cost on the edges that an odd phase brings.
+
+    Each cost is between a distance and twice that, so the costs are 2-metric. After an even phase the path along the
+    line costs 1. After an odd one no edge is shorter than two gaps, and the optimum is 2. So it falls by 1 in every
+    even phase, and α is half the phases.
+    """
+    phase, place = np.transpose(_halvings(phases))
+    matrix = np.abs(np.subtract.outer(place, place)) * (1 + np.maximum.outer(phase, phase) % 2)
+    return SpanningTree(distances=matrix.tolist(), budget=budget)
+
+
+def _halvings(phases: int) -> list[tuple[int, float]]:
+    """The ends of a unit line, and then the midpoints of all gaps; each with its phase."""
+    middles = [(phase, odd / 2**phase) for phase in range(1, phases + 1) for odd in range(1, 2**phase, 2)]
+    return [(0, 0.0), (0, 1.0), *middles]
 
 
 @generator("comb")
