@@ -25,7 +25,6 @@ DATA = Path(os.environ.get("ROBUSTOPT_DATA", ROOT.parent / "shared" / "data"))
 class Measurement:
     value: Any
     seconds: float
-    cpu_seconds: float
     megabytes: float
     """The process's peak resident memory."""
 
@@ -37,10 +36,10 @@ def measure(function: Callable[..., Any], *arguments: Any) -> Measurement:
 
 
 def _timed(function: Callable[..., Any], arguments: Sequence[Any]) -> Measurement:
-    start, cpu_start = time.perf_counter(), time.process_time()
+    start = time.perf_counter()
     value = function(*arguments)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Measurement(value, time.perf_counter() - start, time.process_time() - cpu_start, peak)
+    return Measurement(value, time.perf_counter() - start, peak)
 
 
 def markdown(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,6 +1,7 @@
 """What an algorithm is, and the catalogue of them."""
 
 import inspect
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -75,6 +76,12 @@ class Algorithm:
         """The same algorithm with these parameters, each checked against its annotation."""
         checked = {name: self._checked(name, value) for name, value in params.items()}
         return replace(self, params=dict(self.params) | checked)
+
+    def bound_on(self, instance: AnyInstance) -> float:
+        """The declared bound on the ratio; infinity if there is none."""
+        if self.bound is None:
+            return math.inf
+        return self.bound(instance) if callable(self.bound) else self.bound
 
     def _checked(self, name: str, value: Any) -> Any:
         if not self.takes(name) or name in SUPPLIED:

@@ -128,9 +128,7 @@ def claims_about(instance: AnyInstance, algorithm: Algorithm) -> list[Claim]:
 
 
 def _declared_bound(run: Run) -> Checks:
-    bound = run.algorithm.bound
-    assert bound is not None
-    if math.isinf(bound := bound(run.instance) if callable(bound) else bound):
+    if math.isinf(bound := run.algorithm.bound_on(run.instance)):
         raise NotApplicable("no bound is declared for such an instance")
     return AtMost(run.ratio, bound)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from robustopt.approx.catalog import Algorithm
+from robustopt.approx.offline.augment import augment_factor
 from robustopt.claims.catalog import claims_about
 from robustopt.deadline import Deadline
 from robustopt.draws import derive_seed
@@ -19,6 +20,7 @@ from robustopt.instances.instance import AnyInstance
 from robustopt.interval import Interval, at_most
 from robustopt.options import Options
 from robustopt.plugins import AlgorithmChoice
+from robustopt.problems.covering import CoveringProblem
 from robustopt.results import AlgorithmResult
 
 log = logging.getLogger(__name__)
@@ -95,10 +97,22 @@ def search(
 
 
 def _premises(start: AnyInstance, algorithm: Algorithm) -> Callable[[AnyInstance], bool]:
-    """Whether an instance meets the preconditions that the start does, so that a metric stays a metric."""
+    """Whether an instance meets the preconditions and has the guarantees of the start: a metric stays a metric."""
     scopes = [algorithm.scope, *(claim.scope for claim in claims_about(start, algorithm))]
     needs = {need for scope in scopes if not scope.obstacle(start) for need in scope.needs}
-    return lambda instance: not any(need(instance) for need in needs)
+    bounds = [bound for bound in (algorithm.bound_on, _offline_factor) if _finite(bound, start)]
+    return lambda each: not any(need(each) for need in needs) and all(_finite(bound, each) for bound in bounds)
+
+
+def _finite(bound: Callable[[AnyInstance], float], instance: AnyInstance) -> bool:
+    try:
+        return bound(instance) < math.inf
+    except Exception:  # A user's formula may have no value on a degenerate instance, which must not end the search.
+        return False
+
+
+def _offline_factor(instance: AnyInstance) -> float:
+    return augment_factor(instance.problem) if isinstance(instance.problem, CoveringProblem) else math.inf
 
 
 class _Score:

@@ -98,10 +98,16 @@ def test_a_step_in_the_numbers_is_continued_twice_as_far():
 
 
 def test_search_keeps_the_preconditions_of_the_claims():
-    # Without the triangle inequality the greedy tree has no bound, and an unguarded search would go there.
+    # Without the triangle inequality the greedy tree has no bound.
     worst = robustopt.search("greedy_tree", generator="late_centre", settings={"points": 5}, evaluations=120)
     assert worst.instance.problem.broken_triangle is None
     assert [each.verdict for each in worst.result.claims] == ["holds"]
+
+
+def test_search_keeps_facility_location_metric():
+    # Jain and Vazirani's factor is 3 on a metric, and unbounded otherwise.
+    worst = robustopt.search("jain_vazirani", settings={"demands": 3, "facilities": 2}, evaluations=200)
+    assert worst.best_random < worst.score <= 3
 
 
 @pytest.mark.parametrize(
