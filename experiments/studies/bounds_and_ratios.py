@@ -8,6 +8,7 @@ from experiments.studies.common import in_parallel, keep, publish
 from robustopt import Interval
 from robustopt.approx.catalog import ALGORITHMS
 from robustopt.hunt.starts import sources
+from robustopt.interval import at_most
 from robustopt.report.figures.catalog import Plot
 from robustopt.report.rows import ratio_bound
 from robustopt.report.style import COLOURS, legend, panels
@@ -45,7 +46,7 @@ class Case:
 
     @property
     def evaluations(self) -> int:
-        return 200 if self.thresholded else 30 if self.family == "stochastic" else 80
+        return 500 if self.thresholded else 60 if self.family == "stochastic" else 200
 
 
 def cases() -> list[Case]:
@@ -78,8 +79,18 @@ def measure(case: Case) -> dict:
         raise SystemExit(f"{case} fails or violates a claim: {keep(STUDY, 'fault', worst.instance, case.algorithm)}")
     problem = worst.instance.problem.kind
     keep(STUDY, f"{case.family}-{problem}-{case.algorithm}", worst.instance, case.algorithm)
-    figures = {"mean": Interval.mean(sampled.ratios), "sampled": sampled.score, "found": worst.score}
-    return {"case": case, "problem": problem, "bound": ratio_bound(worst.result.to_json()), **figures}
+    row = worst.result.to_json()
+    return {
+        "case": case,
+        "problem": problem,
+        "mean": Interval.mean(sampled.ratios),
+        "sampled": sampled.score,
+        "found": worst.score,
+        # Shrinking can raise the ratio too, but its tries are beyond those that the random instances had.
+        "beaten": not at_most(max(ratio.lower for ratio in worst.ratios), sampled.score),
+        "proved": not row.get("confidence"),
+        "bound": ratio_bound(row),
+    }
 
 
 def plot(title: str, rows: list[dict]) -> Plot:
@@ -110,9 +121,8 @@ def plot(title: str, rows: list[dict]) -> Plot:
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid()
     legend(figure)
-    return Plot(
-        title, "The bound is the one for the worst instance found. A ratio above 10,000 is drawn there.", figure
-    )
+    clipped = any((row[key] or 0) > 1e4 for row in rows for key in ("found", "bound"))
+    return Plot(title, "A figure above 10,000 is drawn at 10,000." if clipped else "", figure)
 
 
 def main() -> None:
@@ -121,15 +131,20 @@ def main() -> None:
         in_parallel(measure, cases()), key=lambda row: (row["case"].family, row["problem"], row["case"].algorithm)
     )
     thresholds = [row for row in rows if row["case"].thresholded and "max_min" not in row["case"].algorithm]
-    beaten = sum(row["found"] > row["sampled"] for row in thresholds)
+    beaten = sum(row["beaten"] for row in thresholds)
     bounded = [row for row in thresholds if row["bound"]]
     tight = max(bounded, key=lambda row: row["found"] / row["bound"])
     tuned = [row for row in thresholds if row["case"].algorithm.endswith("_tuned")]
     published = [row for row in thresholds if row not in tuned]
+    unproved = [f"{row['case'].algorithm} on {row['problem']}" for row in rows if not row["proved"]]
     lead = [
         "Each algorithm ran on small random instances, and a search was given as many tries to find its worst. The"
         " worst found is proved: its instance is in the folder instances, and `robustopt solve` shows the ratio. The"
-        " means, and the room left under a bound, are only evidence, and only for instances this small.",
+        " means, and the room left under a bound, are only evidence, and only for instances this small."
+        + (f" These worst cases hold only with 99.9% confidence: {', '.join(unproved)}." if unproved else ""),
+        "A bound can depend on the instance, and the one shown is for the worst instance found. None is shown where"
+        " no theorem gives a constant for that instance, as for multicut, or gives one only for the last step, as for"
+        " tour_path. The 14 of doubling_tour is Theorem 3.26 as printed, which larger instances disprove.",
         f"The published robust algorithms have mean ratios up to {max(row['mean'].upper for row in published):.2f},"
         f" and their tuned variants up to {max(row['mean'].upper for row in tuned):.2f}. The nearest that any came to"
         f" its bound is {tight['found']:.2f} against {tight['bound']:.2f}, for {tight['case'].algorithm} on"

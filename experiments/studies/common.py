@@ -40,9 +40,9 @@ def at_least(figure: float) -> str:
     return f"{math.floor(figure * 1000 + 1e-9) / 1000:.3f}"
 
 
-def keep(study: str, name: str, instance: robustopt.Instance, algorithm: str, params: dict | None = None) -> str:
+def keep(study: str, name: str, instance: robustopt.Instance, algorithm: str | None) -> str:
     """Save an instance beside a study's report, and give the command that shows it."""
-    return Witness(instance, algorithm, params or {}, 0, name).save(Path("results", study, "instances", f"{name}.json"))
+    return Witness(instance, algorithm, {}, 0, name).save(Path("results", study, "instances", f"{name}.json"))
 
 
 def publish(

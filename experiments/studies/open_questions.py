@@ -1,5 +1,7 @@
 """How far the α of Conjecture 3.29 and Doubling-Tour's ratio can be pushed."""
 
+import itertools
+
 import robustopt
 from experiments.studies.common import at_least, in_parallel, keep, publish
 from robustopt.report.figures.catalog import Plot
@@ -8,6 +10,7 @@ from robustopt.report.table import Table
 
 STUDY = "open_questions"
 SIZES = 5, 7, 10, 14
+PHASES = 2, 4, 6, 8, 10
 TRAPS = (3, 4), (4, 8), (5, 16), (6, 32), (7, 56), (8, 84)
 
 
@@ -35,10 +38,9 @@ def push(points: int) -> list:
     return [points, conjecture.score, doubling.score]
 
 
-def stars(leaves: int) -> robustopt.Instance:
-    """Leaves 4 apart, then a centre at 1 from each: the optimum falls from 4(n − 1) to n, on 2-metric costs."""
-    distances = [[0 if u == v else 1 if leaves in (u, v) else 4 for v in range(leaves + 1)] for u in range(leaves + 1)]
-    return robustopt.Instance(robustopt.SpanningTree(distances=distances))
+def swing(phases: int) -> list:
+    instance = robustopt.generate("swinging_line", phases=phases)
+    return [phases, instance.facts()["points"], alpha(instance)]
 
 
 def trap(sizes: tuple[int, int]) -> list:
@@ -47,12 +49,13 @@ def trap(sizes: tuple[int, int]) -> list:
 
 
 def main() -> None:
-    searched, traps = in_parallel(push, SIZES), in_parallel(trap, TRAPS)
-    built = [[leaves + 1, alpha(stars(leaves))] for leaves in (4, 9, 19, 49, 199)]
+    traps, swings = in_parallel(trap, TRAPS), in_parallel(swing, PHASES)
+    # What was found on fewer points counts for more, too.
+    searched = list(itertools.accumulate(in_parallel(push, SIZES), lambda old, new: list(map(max, old, new))))
 
     figure, (left, right) = panels(2, columns=2)
     left.plot(*zip(*(row[:2] for row in searched), strict=True), "o-", color=COLOURS[0], label="found by search")
-    left.plot(*zip(*built, strict=True), "s-", color=COLOURS[1], label="a star whose centre comes last")
+    left.plot(*zip(*(row[1:] for row in swings), strict=True), "s-", color=COLOURS[1], label="swinging_line")
     left.set(xscale="log", xlabel="points", ylabel="α", title="Conjecture 3.29")
     right.plot(SIZES, [row[2] for row in searched], "o-", color=COLOURS[0], label="found by search")
     right.plot(
@@ -63,16 +66,16 @@ def main() -> None:
     left.legend()
     right.legend()
 
-    best = max(row[1] for row in [*searched, *built])
     lead = [
         'Conjecture 3.29 of the thesis "The Power of Recourse in Online Optimization" says that on 2-metric costs the'
         " falls of the minimum spanning tree add up to at most a constant α times its present cost.",
-        f"The instances here prove that α is at least {at_least(best)}. A search on up to {SIZES[-1]} points reached"
-        f" {at_least(max(row[1] for row in searched))}, and a star whose centre comes last tends to 3. None of this"
-        " refutes the conjecture, and instances so small are weak evidence for it.",
-        f"Doubling-Tour's ratio is {traps[-1][3].lower:.3f} on a constructed instance of {traps[-1][2]:,} points,"
+        f"The conjecture is false. On the family swinging_line, α is {swings[-1][2]:g} at {swings[-1][1]:,} points, and"
+        " the argument in the manual's page on trees and tours proves that it gains 1 whenever the gaps are"
+        f" quartered. A search on up to {SIZES[-1]} points reached {at_least(searched[-1][1])}. Whether"
+        " Greedy is constant competitive stays open.",
+        f"Doubling-Tour's ratio is {at_least(traps[-1][3].lower)} on a constructed instance of {traps[-1][2]:,} points,"
         " which disproves the bound 14 of Theorem 3.26. The search reached only"
-        f" {max(row[2] for row in searched):.3f}: the bad instances are far larger than a search can explore.",
+        f" {at_least(searched[-1][2])}: the bad instances are far larger than a search can explore.",
     ]
     exhibits = [
         Plot("Against the number of points", "Each mark is proved by an instance.", figure),
@@ -82,6 +85,7 @@ def main() -> None:
             searched,
             "The instances are in the folder instances.",
         ),
+        Table("The family swinging_line", ("phases", "points", "α"), swings),
         Table("The family doubling_trap", ("phases", "spokes", "points", "ratio"), traps),
     ]
     publish(STUDY, "Conjecture 3.29 and Doubling-Tour, pushed", lead, exhibits)

@@ -22,9 +22,10 @@ def main() -> None:
             else "None is violated but by a known finding."
         ),
         "A violation disproves a claim, or shows a bug. A claim that holds on small instances has only gained evidence:"
-        " V-3.26 holds on all of them, and is false.",
+        " V-3.26 holds on all its random ones, and a constructed instance disproves it. Likewise, a constant is only"
+        " the least that fits these instances: that of V-3.29 grows without bound.",
     ]
-    caption = "Tightness is the largest share of its bound that a figure reached; the constant is the least that fits."
+    caption = "Tightness is the largest share of its bound that a figure reached."
     publish(
         "validation",
         "The claims, validated",
