@@ -1,8 +1,12 @@
+import pytest
+
+from robustopt import generate
 from robustopt.approx.robust.stages import dearest_edge_guesses, doubling_stages, merge_stages, reduce_stages
 from robustopt.compare import compare
 from robustopt.interval import Interval
 from robustopt.problems.min_cut import MinCut
 from robustopt.uncertainty.k_robust import KRobust
+from tests.exact import brute
 
 
 def star(*costs):
@@ -90,3 +94,15 @@ def test_doubling_stages_picked_forwards_would_lose_more_than_a_constant(robust)
     problem = star(*[1] * 8)
     assert compare(robust(problem, [1, 1], [1.5, 1000]), "none").optimum.value == Interval.of(1.5)
     assert compare(robust(problem, 1, 1000), "none").optimum.value == Interval.of(8)
+
+
+@pytest.mark.parametrize("later", [2, 3])
+def test_the_example_where_every_stage_acts_costs_a_thrifty_policy_one_step_of_inflation(later):
+    instance = generate("every_stage_acts", size=later)
+    document, step = instance.to_json(), 2 ** (1 / (later + 1))
+    assert brute.optimum(document) == pytest.approx(step**later)
+    assert brute.optimum(document, acting=[2]) == pytest.approx(step ** (later + 1))
+    for idle in range(1, later + 1):
+        assert brute.optimum(document, acting={*range(later + 1)} - {idle}) > 1.01 * step**later
+    thrifty = compare(instance, "none", references="thrifty_optimum").references["thrifty_optimum"]
+    assert (thrifty.lower, thrifty.upper) == pytest.approx((2, 2))
