@@ -87,6 +87,19 @@ def test_a_matrix_has_many_layouts(read, text):
     assert read(text).problem.distances == ((0, 5, 3), (5, 0, 4), (3, 4, 0))
 
 
+@pytest.mark.parametrize(
+    ("first_row", "message"),
+    [("a,0,n/a,3", "line 2: the distance must be .* not 'n/a'"), ("q,0,5,3", "line 2: no column is named 'q'")],
+)
+def test_a_fault_in_the_first_row_of_a_matrix_is_named(read, first_row, message):
+    with pytest.raises(InputError, match=message):
+        read(f",a,b,c\n{first_row}\nb,5,0,4\nc,3,4,0\n")
+
+
+def test_points_named_like_their_columns_are_no_matrix(read):
+    assert read("name,x,y\nw,0,1\nx,2,0\ny,3,4\n").problem.points == ((0, 1), (2, 0), (3, 4))
+
+
 def test_names_that_differ_by_a_slip_are_pointed_out(read, caplog):
     assert len(read("u,v,cost\nBern,Olten,1\nBern,OLTEN,1\n").problem.demands) == 3
     assert "'Olten' and 'OLTEN'" in caplog.text

@@ -31,11 +31,17 @@ def _matrix_layout(text: str) -> tuple[Layout, bool] | None:
 
 
 def _named_alike(top: list[str], below: list[list[str]]) -> bool:
-    """Whether the names along the top are those down the side. The corner may hold any text, or be left out."""
-    if len(below) < 2 or is_number(top[0]) or not all(is_number(c) or c in ("", "-") for c in below[0][1:]):
-        return False
-    side = {row[0].casefold() for row in below[:2]}
-    return len(side) == 2 and side <= set(map(str.casefold, top))
+    """Whether the names along the top are those down the side. The corner may hold any text, or be left out.
+
+    A faulty first row is let through if two full rows follow, for the reader to name its fault.
+    """
+
+    def fits(rows: list[list[str]]) -> bool:
+        side = {row[0].casefold() for row in rows}
+        named = len(side) == 2 and side <= set(map(str.casefold, top))
+        return named and all(is_number(cell) or cell in ("", "-") for cell in rows[0][1:])
+
+    return not is_number(top[0]) and (fits(below[:2]) or fits([row for row in below[1:3] if len(row) == len(top)]))
 
 
 def _is_zero(cell: str) -> bool:
@@ -84,7 +90,7 @@ def _axes(table: Table, side: bool) -> tuple[list[str], list[int]]:
     size, width = len(table.rows), len(table.header)
     top = [name for name in table.header if name]
     names = [row.cells[0] for row in table.rows] if side else top or [str(i) for i in range(size)]
-    if side and top and top[0].casefold() not in map(str.casefold, names):
+    if side and len(top) > size and top[0].casefold() not in map(str.casefold, names):
         top = top[1:]  # The corner.
     if size != (len(top) or width - side) or width - side > size:
         raise InputError(f"expected a square matrix, not {size} rows and {max(len(top), width - side)} columns")
