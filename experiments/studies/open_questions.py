@@ -73,7 +73,7 @@ def main() -> None:
         " the argument in the manual's page on trees and tours proves that it gains 1 whenever the gaps are"
         f" quartered. A search on up to {SIZES[-1]} points reached {at_least(searched[-1][1])}. Whether"
         " Greedy is constant competitive stays open.",
-        f"Doubling-Tour's ratio is {at_least(traps[-1][3].lower)} on a constructed instance of {traps[-1][2]:,} points,"
+        f"Doubling-Tour's ratio is {traps[-1][3].text(5)} on a constructed instance of {traps[-1][2]:,} points,"
         " which disproves the bound 14 of Theorem 3.26. The search reached only"
         f" {at_least(searched[-1][2])}: the bad instances are far larger than a search can explore.",
     ]

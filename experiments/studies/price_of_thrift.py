@@ -2,8 +2,11 @@
 
 import shutil
 from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
 
 import robustopt
+from experiments.studies import any_two_stages
 from experiments.studies.common import at_least, in_parallel, keep, publish, sweep
 from robustopt import Interval
 from robustopt.deadline import Deadline
@@ -20,16 +23,25 @@ THRIFT_SEARCHES = [(problem, later) for problem in GRAPHS for later in (2, 3, 4)
 GAP_SEARCHES = [(problem, later) for problem in (*GRAPHS, "set_cover") for later in (1, 2, 3, 4)]
 
 
+class Find(NamedTuple):
+    score: float
+    command: str
+    problem: str
+    later: int
+    """The later stages that the instance has. Shrinking can leave fewer than its search began with."""
+
+
 def settings(problem: str, later: int) -> dict:
     return {"demands": 5, "uncertainty.k": list(range(later, 0, -1))} | ({"nodes": 6} if problem in GRAPHS else {})
 
 
-def push_price(case: tuple[str, int]) -> tuple[float, str]:
+def push_price(case: tuple[str, int]) -> Find:
     problem, later = case
     worst = robustopt.search(
         "thrifty", generator=problem, settings=settings(*case), claim="GNV-conjecture", evaluations=500, time_limit=3600
     )
-    return worst.score, keep(STUDY, f"{problem}-{later}", worst.instance, "thrifty")
+    command = keep(STUDY, f"thrift-{problem}-{later}", worst.instance, "thrifty")
+    return Find(worst.score, command, problem, worst.instance.uncertainty.stages)
 
 
 def lp_gap(instance: robustopt.Instance) -> float:
@@ -37,27 +49,43 @@ def lp_gap(instance: robustopt.Instance) -> float:
     return (result.optimum.value / result.references["lp_relaxation"]).lower
 
 
-def push_gap(case: tuple[str, int]) -> tuple[float, str]:
+def push_gap(case: tuple[str, int]) -> Find:
     problem, later = case
     source = Source(problem, settings(*case) | {"uncertainty.generator": "k_robust"})
     hunt = Hunt(source, lp_gap, lambda _: True, Budget(Deadline(3600), 500), seed=0, watch=lambda _: None)
     hunt.evolve()
-    return hunt.best.score, keep(STUDY, f"gap-{problem}-{later}", hunt.best.instance, None)
+    command = keep(STUDY, f"gap-{problem}-{later}", hunt.best.instance, None)
+    return Find(hunt.best.score, command, problem, hunt.best.instance.uncertainty.stages)
 
 
-def plot(title: str, caption: str, prices: dict, gaps: dict) -> Plot:
+def best_finds(push: Callable[[tuple[str, int]], Find], cases: list[tuple[str, int]]) -> dict[tuple[str, int], Find]:
+    """For each case, the best find with no more stages: repeating a stage changes no optimum."""
+    finds = in_parallel(push, cases)
+    return {
+        (problem, later): max(each for each in finds if each.problem == problem and each.later <= later)
+        for problem, later in cases
+    }
+
+
+def push_any_two(problem: str) -> list:
+    instance = any_two_stages.push(problem)
+    keep(STUDY, f"any-two-{problem}", instance, None)
+    return [problem, *any_two_stages.pair_prices(instance).values()]
+
+
+def plot(figures: str, caption: str, prices: dict, gaps: dict) -> Plot:
     figure, (left, right) = panels(2, columns=2)
     draw_series(left, prices, gaps)
-    left.set(xlabel="later stages T", ylabel="thrifty optimum / optimum", title="The price of thrift")
+    left.set(xlabel="later stages T", ylabel="thrifty optimum / optimum", title=f"{figures}: the price of thrift")
     draw_series(right, gaps)
-    right.set(xlabel="later stages T", ylabel="optimum / robust LP", title="The integrality gap")
-    return Plot(title, caption, figure)
+    right.set(xlabel="later stages T", ylabel="optimum / robust LP", title=f"{figures}: the integrality gap")
+    return Plot(f"{figures} against the number of stages", caption, figure)
 
 
 def marks(found: dict) -> dict:
     series = defaultdict(dict)
-    for (problem, later), (score, _) in found.items():
-        series[problem][later] = [Interval.of(score)]
+    for (problem, later), find in found.items():
+        series[problem][later] = [Interval.of(find.score)]
     return series
 
 
@@ -68,7 +96,8 @@ def table(title: str, sampled: dict, found: dict) -> Table:
         for later, each in sorted(by_stage.items())
     ]
     headers = "problem", "T", "instances", "mean", "worst sampled", "worst found"
-    return Table(title, headers, cells, "Each search tried 500 instances, and need not have found the worst.")
+    caption = "Each search tried 500 instances, and need not have found the worst. A find counts from its own T up."
+    return Table(title, headers, cells, caption)
 
 
 def main() -> None:
@@ -85,29 +114,41 @@ def main() -> None:
         if "lp_relaxation" in references:
             gaps[problem][later].append(optimum / references["lp_relaxation"])
     shutil.rmtree(f"results/{STUDY}/instances", ignore_errors=True)
-    pushed = dict(zip(THRIFT_SEARCHES, in_parallel(push_price, THRIFT_SEARCHES), strict=True))
-    widened = dict(zip(GAP_SEARCHES, in_parallel(push_gap, GAP_SEARCHES), strict=True))
+    pushed, widened = best_finds(push_price, THRIFT_SEARCHES), best_finds(push_gap, GAP_SEARCHES)
+    any_two = in_parallel(push_any_two, GRAPHS)
 
     sampled = Interval.largest(price for problem in GRAPHS for each in prices[problem].values() for price in each)
-    found, command = max(pushed.values())
-    gap, gap_command = max(widened.values())
-    cut_gap, cut_command = max(each for (problem, _), each in widened.items() if problem == "min_cut")
+    price, gap = max(pushed.values()), max(widened.values())
+    cut_gap = max(each for each in widened.values() if each.problem == "min_cut")
+    free = max(min(each.lower for each in row[1:]) for row in any_two)
+    depth = max(each.later for each in pushed.values())
     lead = [
         "Gupta, Nagarajan and Vazirani conjecture that for cuts, trees and forests a policy that acts in only two"
-        " stages is within a constant of the optimum, however many stages there are. The price of thrift is the best"
-        " such policy's cost over the optimum; both are solved exactly here. Set cover is shown for comparison.",
+        " stages is within a constant of the optimum, however many stages there are. Their algorithms act at stage 0"
+        " and at one later stage. The price of thrift is the best such policy's cost over the optimum; both are solved"
+        " exactly here. Set cover is shown for comparison.",
         f"On random graphs with five demands at break-even inflation it reaches {sampled.text(4)}. A search pushed"
-        f" it to {at_least(found)}: `{command}`. That instance proves that the constant is at least so large. That the"
-        " price stays small up to four later stages is evidence for the conjecture, and no more.",
-        f"The robust LP can be weak even here. A search found an optimum of {at_least(gap)} times its value:"
-        f" `{gap_command}`. The LPs of Steiner problems and set cover have a gap without uncertainty too. That of"
-        f" min-cut has none, and there the search found {at_least(cut_gap)}: `{cut_command}`."
+        f" it to {at_least(price.score)}: `{price.command}`. That instance proves that the constant is at least so"
+        f" large for such policies. The searches had up to 4 later stages, and no worst case needed more than {depth}."
+        " That is evidence for the conjecture, and no more.",
+        "A policy that may pass over stage 0 and choose any two stages can do better, but it too can miss the optimum:"
+        f" an instance with three stages proves a price of {at_least(free)} for it.",
+        f"The robust LP can be weak even here. A search found an optimum of {at_least(gap.score)} times its value:"
+        f" `{gap.command}`. The LPs of Steiner problems and set cover have a gap without uncertainty too. That of"
+        f" min-cut has none, and there the search found {at_least(cut_gap.score)}: `{cut_gap.command}`."
         " Each such instance proves a lower bound on the integrality gap.",
     ]
     exhibits = [
-        plot("Means against the number of stages", "Over random instances.", prices, gaps),
-        plot("Worst found against the number of stages", "Each mark is proved.", marks(pushed), marks(widened)),
+        plot("Means", "Over random instances.", prices, gaps),
+        plot("Worst found", "Each mark is proved.", marks(pushed), marks(widened)),
         table("The price of thrift", prices, pushed),
+        Table(
+            "Any two stages",
+            ("problem", "stages 0 and 1", "stages 0 and 2", "stages 1 and 2"),
+            any_two,
+            "The best policy that buys in these stages alone, over the optimum, on the worst of"
+            f" {any_two_stages.EVALUATIONS:,} instances searched. Its file is instances/any-two-PROBLEM.json.",
+        ),
         table("The integrality gap", gaps, widened),
     ]
     publish(STUDY, "The price of thrift, and the gap of the robust LP", lead, exhibits, trials)
