@@ -79,6 +79,7 @@ def test_sets_may_list_or_tick_their_elements(read, text):
         "a,b,c\n0,5,3\n5,0,4\n3,4,0\n",
         "a,0,5,3\nb,5,0,4\nc,3,4,0\n",
         ",C,A,B\na,3,0,5\nb,4,5,0\nc,0,3,4\n",
+        "town,A,B,C\nkm,a,b,c\na,0,5,3\nb,5,0,4\nc,3,4,0\n",
         "km,a,b,c\na,0\nb,5,0\nc,3,4,0\n",
         ",1,2,3\n1,-,5,3\n2,,-,4\n3,,,-\n",
     ],

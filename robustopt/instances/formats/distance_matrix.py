@@ -17,31 +17,31 @@ from robustopt.problems.base import PROBLEMS
 
 
 def _matrix_layout(text: str) -> tuple[Layout, bool] | None:
-    """Where the matrix starts, and whether its rows begin with their names."""
+    """Where the matrix starts, and whether its rows begin with their names.
+
+    One that fits but for its first row is the last resort, for the reader to name the fault.
+    """
+    faulty = None
     for delimiter, rows in openings(text):
         for start, (cells, *below) in ((start, rows[start:]) for start in range(len(rows) - 1)):
             if _named_alike(cells, below):
                 return Layout(delimiter, start, True), True
             if len(cells) > 1 and not any(map(is_number, cells)) and _zero_diagonal(below, len(cells), 0):
                 return Layout(delimiter, start, True), False
+            if not faulty and _named_alike(cells, [row for row in below[1:3] if len(row) == len(cells)]):
+                faulty = Layout(delimiter, start, True), True
         for side in (0, 1):
             if len(rows) > 1 and _zero_diagonal(rows, len(rows[0]) - side, side):
                 return Layout(delimiter, 0, False), bool(side)
-    return None
+    return faulty
 
 
 def _named_alike(top: list[str], below: list[list[str]]) -> bool:
-    """Whether the names along the top are those down the side. The corner may hold any text, or be left out.
-
-    A faulty first row is let through if two full rows follow, for the reader to name its fault.
-    """
-
-    def fits(rows: list[list[str]]) -> bool:
-        side = {row[0].casefold() for row in rows}
-        named = len(side) == 2 and side <= set(map(str.casefold, top))
-        return named and all(is_number(cell) or cell in ("", "-") for cell in rows[0][1:])
-
-    return not is_number(top[0]) and (fits(below[:2]) or fits([row for row in below[1:3] if len(row) == len(top)]))
+    """Whether the names along the top are those down the side. The corner may hold any text, or be left out."""
+    if len(below) < 2 or is_number(top[0]) or not all(is_number(c) or c in ("", "-") for c in below[0][1:]):
+        return False
+    side = {row[0].casefold() for row in below[:2]}
+    return len(side) == 2 and side <= set(map(str.casefold, top))
 
 
 def _is_zero(cell: str) -> bool:
