@@ -34,7 +34,7 @@ ONLINE = {
 BOOSTED = "steiner_tree", "facility_location", "vertex_cover"
 UNBOUNDED = "buy_now", "wait", "never_swap"
 SIZES = "demands", "jobs", "points", "elements", "vertices"
-EVALUATIONS, FEWER_EVALUATIONS = 300, 100
+EVALUATIONS, FEWER_EVALUATIONS = 1000, 300
 SLOW = "facility_location", "min_cut", "multicut", "steiner_tree", "steiner_forest"
 """Under uncertainty, these problems get the fewer evaluations."""
 
@@ -182,7 +182,7 @@ def findings(rows: list[dict]) -> list[str]:
         f" {len(ties)} and lost for {len(losses) or 'none'}"
         + (f": {lost}." if losses else ".")
         + " Every run of the algorithm is a try, even one of a line search, for which no optimum is solved. Both sides"
-        " have the same generator and seed, so the first quarter of their instances is the same. The ratio of the"
+        " have the same generator and seed, so the search opens with the same instances. The ratio of the"
         " search is taken before its find is tidied, which needs further tries.",
         "The worst ratio found is proved: its instance is in the folder instances, and `robustopt solve` shows it. The"
         " means, and the room left under a bound, are only evidence. The instances have at most"

@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 from robustopt.combinatorics.graph import Floats
 from robustopt.core.deadline import Deadline
 from robustopt.core.errors import SolverError
-from robustopt.hunt import distances
+from robustopt.hunt import corners, distances
 from robustopt.hunt.document import SPREAD, Random, editable, numbers
 from robustopt.hunt.forms import Forms
 from robustopt.hunt.mutate import Neighbours
@@ -33,6 +33,7 @@ _INERTIA = 1e-5
 """The price of moving a cost at all, so that those which gain nothing stay where they are."""
 _MOST_LINKS = 60
 _TANGENTS = 6
+_MISSES = 3
 _INSET = 2.0**-13
 """A wall is probed from this share of the way before it."""
 
@@ -49,27 +50,55 @@ class Ascent:
         self._at = np.array([slot.get() for slot in self._slots], dtype=float)
         self.best, self.ratio = instance, forms.expected(self._at)
         self._triangles = _triangles(instance.problem)
+        self._linked = neighbours.metric or bool(self._triangles)
+        """Whether triangles tie the unused costs to the used ones."""
 
-    def sweep(self, rng: Random, halvings: int) -> None:
-        """Move all costs, then those that rise, those that fall, and each alone, each time as far as it pays.
-
-        The first move keeps the costs in their order, which is all that many algorithms look at.
-        """
-        forms, used = self._forms, self._forms.used
+    def dash(self, rng: Random, halvings: int) -> None:
+        """The few moves that gain most. The first keeps the costs in their order, which is all that many rules see."""
+        forms, used, idle = self._forms, self._forms.used, False
         if not self.ratio:
             return
         everything = np.ones(len(used), dtype=bool)
         self._move(everything, everything, 20, halvings, _same_order(self._at))
         if forms.step is None and not used.all():  # What neither side buys can only tempt the algorithm away.
-            self._pays(np.where(used, self._at, np.maximum(self._at, 2 * self._at[used].sum())), forms.algorithm)
-        alone = np.eye(len(used), dtype=bool)[rng.permutation(np.flatnonzero(used))]
-        for rising, falling in [
-            (used, used),
-            (used, ~everything),
-            (~everything, used),
-            *zip(alone, alone, strict=True),
-        ]:
-            self._move(rising | ~used, falling | (~used & self._neighbours.metric), rng.uniform(1, 4), halvings, [])
+            dear = np.maximum(self._at, 2 * self._at[used].sum())
+            idle = self._pays(np.where(used, self._at, dear), forms.algorithm)
+        self._guess_corners(rng, follow=not (idle or self._linked))
+
+    def sweep(self, rng: Random, halvings: int) -> None:
+        """After a dash, move all costs and then each alone, as far as it pays. A fine sweep has two more moves.
+
+        They move the costs that rise, and those that fall.
+        """
+        if not self.ratio:
+            return
+        self.dash(rng, halvings)
+        used = self._forms.used
+        none, alone = np.zeros_like(used), np.eye(len(used), dtype=bool)[rng.permutation(np.flatnonzero(used))]
+        groups = [(used, used), *[(used, none), (none, used)] * (halvings > 2)]
+        for rising, falling in [*groups, *zip(alone, alone, strict=True)]:
+            self._move(rising | ~used, falling | (~used & self._linked), rng.uniform(1, 4), halvings, [])
+
+    def _guess_corners(self, rng: Random, *, follow: bool) -> None:
+        """Go almost all the way to guessed corners, so that ties there break as they do here, until a few miss.
+
+        If the unused costs may matter to the algorithm, they ``follow`` the used ones in half of the guesses.
+        """
+        missed = list[Floats]()
+        while len(missed) < _MISSES and self._goes_on():
+            forms, start, before = self._forms, self._at, self.ratio
+            guesses = corners.roundings(start, forms.used | self._linked, forms.used, rng)
+            if follow and rng.random() < 0.5:
+                guesses = corners.following(guesses, start, forms.used, rng)
+            if self._triangles:
+                normals = np.array([normal for normal, _ in self._triangles])
+                guesses = guesses[(guesses @ normals.T).max(axis=1) <= 1e-9 * start.max()]
+            if (corner := corners.most_promising(guesses, start, forms, missed)) is None:
+                return
+            near = corner + 1e-3 * (start - corner)
+            self._pays(np.maximum(near, np.minimum(start, 10 * near.max() / SPREAD)), forms.algorithm)
+            if self.ratio <= before * (1 + corners.LEAST_GAIN / 2):
+                missed.append(corner)
 
     def _move(self, rising: Any, falling: Any, reach: float, halvings: int, walls: list[Wall]) -> None:
         forms, start = self._forms, self._at
@@ -77,7 +106,7 @@ class Ascent:
             room = reach * np.maximum(start, start[forms.used].mean() / 4)
             lowest = np.minimum(start, np.maximum(start / (1 + reach) ** 2, 10 * (start + room).max() / SPREAD))
             target = self._target(start, (start - lowest) * falling, room * rising, walls, held=bool(walls))
-            if forms.expected(target) > forms.expected(start) * (1 + (1e-5 if halvings > 2 else 2e-3)):
+            if self._forms.expected(target) > forms.expected(start) * (1 + (1e-5 if halvings > 2 else 2e-3)):
                 self._advance(start, target, halvings)
 
     def _advance(self, start: Floats, target: Floats, halvings: int) -> None:
@@ -97,7 +126,7 @@ class Ascent:
         """
         forms, centre, used = self._forms, self._at, self._forms.used
         row, walls = forms.algorithm if forms.p else forms.worst_row(centre)[None], list[Wall]()
-        free = used | self._neighbours.metric
+        free = used | self._linked
         lowest = np.minimum(centre, 30 * centre.max() / SPREAD)
         while self.ratio and len(walls) < most_walls and self._goes_on():
             target = self._target(centre, (centre - lowest) * free, 3 * centre[used].sum() * free, walls, held=True)
@@ -137,26 +166,39 @@ class Ascent:
         """Whether the algorithm does as badly at these costs as the rows say. The best costs seen are kept."""
         if not self._goes_on():
             return False
-        for slot, number in zip(self._slots, at.tolist(), strict=True):
-            slot.set(float(f"{number:.11g}"))
-        instance = self._neighbours.accepted(self._document)
+        instance = self._with(at)
         value = self._score.value(instance, self._forms.step) if instance else None
         if instance is None or value is None:
             return False
         if self._neighbours.metric:  # Distances may have been shortened.
             at = np.array([slot.get() for slot in self._slots], dtype=float)
-        forms = self._forms
+        forms = self._forms = self._forms.renewed(instance)
         if (ratio := forms.ratio(value, at)) >= self.ratio * (1 - 1e-10):
             self.best, self.ratio, self._at = instance, ratio, at
             if self._score.algorithm and self._score.algorithm.randomized:  # The rows are those of a single draw.
                 return True
         return ratio >= forms.ratio(forms.value(rows, at), at) * (1 - 1e-9)
 
+    def _with(self, at: Floats) -> AnyInstance | None:
+        for slot, number in zip(self._slots, at.tolist(), strict=True):
+            slot.set(float(f"{number:.11g}"))
+        return self._neighbours.accepted(self._document)
+
     def _target(self, start: Floats, down: Floats, up: Floats, walls: list[Wall], *, held: bool) -> Floats:
-        """The best costs within these distances of the start. A norm of the optimum is enclosed by tangents."""
+        """The best costs within these distances of the start.
+
+        A norm of the optimum is enclosed by tangents, and the cost of the dearest scenario by ways to serve it.
+        """
         forms, walls = self._forms, walls + self._triangles
         if not forms.p:
-            return self._solved(start, down, up, walls, forms.optimum, held)
+            for _ in range(_TANGENTS):
+                forms = self._forms
+                target = self._solved(start, down, up, walls, forms.optimum, held)
+                if forms.scenario is not None and (instance := self._with(target)):
+                    self._forms = forms.renewed(instance)
+                if self._forms is forms:
+                    break
+            return target
         tangents, targets = [], [start]
         for _ in range(_TANGENTS):
             tangents.append(forms.tangent(forms.optimum, targets[-1]))

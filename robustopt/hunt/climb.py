@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustopt.core.interval import at_most
+from robustopt.core.results import Json
 from robustopt.hunt import distances
 from robustopt.hunt.ascent import Ascent, loosened, pruned
 from robustopt.hunt.document import Random, editable, numbers
 from robustopt.hunt.mutate import Neighbours
-from robustopt.hunt.number_moves import raise_inflations
-from robustopt.hunt.structure_moves import favour_optimum
+from robustopt.hunt.number_moves import other_ending, raise_inflations
+from robustopt.hunt.structure_moves import favour_optimum, resized
 from robustopt.hunt.tries import Scored, Tries
 from robustopt.problems.covering.set_cover import SetCover
 
@@ -22,7 +23,7 @@ _PLATEAU = 40
 """After this many random steps without a gain, the instance has changed enough for another ascent."""
 _CATCH_UP = 0.2
 _LEAP = 5
-_RESHAPES = 6
+_RESHAPES = _ENDINGS = 6
 _CORNER = 400
 """About how many tries it takes to learn the walls around a corner."""
 
@@ -53,7 +54,8 @@ class Climber:
             before = here
             if tries.count >= due:
                 here = self._reshape(here) if due > start else here
-                here = self._reprice(self._ascend(here, 5 if finely or tries.left > _CORNER else 2))
+                here = self._ascend(here, 5 if finely or tries.left > _CORNER else 2)
+                here = self._reprice(self._resize(self._extend(here)))
                 due = tries.count + (0 if gains(here, before) and (finely or tries.left > _CORNER) else _PLATEAU)
             else:
                 here = self._wander(here, min(_STEPS, patience) * self.rng.uniform(0.3, 1))
@@ -63,6 +65,10 @@ class Climber:
             if gains(here, level) and not here.score - level.score < _CATCH_UP * (tries.best.score - here.score):
                 level, since = here, tries.count
         return top
+
+    def dash(self, here: Scored) -> Scored:
+        """A short ascent, which shows what a start is worth."""
+        return self._ascend(here, 2, briefly=True)
 
     def leap(self, peak: Scored) -> Scored:
         """The best of a few large random changes that do not land on the same peak."""
@@ -78,24 +84,27 @@ class Climber:
         if not (inner and (forms := tries.score.forms(inner))):
             return here
         end = tries.count + 4 * _CORNER
-        ascent = Ascent(inner, forms, tries.score, self.neighbours, lambda: tries.go_on(spare=1) and tries.count < end)
+        ascent = Ascent(inner, forms, tries.score, self.neighbours, lambda: tries.go_on() and tries.count < end)
         ascent.to_corner(most_walls=2 * int(forms.used.sum()))
         there = tries(ascent.best)
         return here if at_most(there.score, here.score) else there
 
-    def _ascend(self, here: Scored, halvings: int) -> Scored:
+    def _ascend(self, here: Scored, halvings: int, *, briefly: bool = False) -> Scored:
         tries, instance = self.tries, distances.spelt_out(here.instance)
-        if not (tries.go_on(spare=3) and (forms := tries.score.forms(instance))):
+        if not (tries.go_on(spare=1) and (forms := tries.score.forms(instance))):
             return here
-        ascent = Ascent(instance, forms, tries.score, self.neighbours, lambda: tries.go_on(spare=2))
-        ascent.sweep(self.rng, halvings)
+        ascent = Ascent(instance, forms, tries.score, self.neighbours, tries.go_on)
+        (ascent.dash if briefly else ascent.sweep)(self.rng, halvings)
         if ascent.best is instance:
             return here
+        there = tries(ascent.best)
+        if at_most(there.score, here.score):
+            return here
         # Unused items were made too expensive to matter, and would only slow the optimum down.
-        there = tries(pruned(ascent.best, forms, self.neighbours) or ascent.best)
-        if not at_most(ascent.ratio, there.score) and tries.go_on():
-            there = tries(ascent.best)
-        return here if at_most(there.score, here.score) else there
+        if not briefly and tries.go_on() and (lighter := pruned(there.instance, forms, self.neighbours)):
+            found = tries(lighter)
+            there = found if at_most(there.score, found.score) else there
+        return there
 
     def _reshape(self, here: Scored) -> Scored:
         """Change a few sets in the optimum's favour, where that loses nothing. The next ascent then has more room."""
@@ -105,27 +114,52 @@ class Climber:
         lean = forms.lean(np.array([slot.get() for slot in numbers(editable(here.instance))], dtype=float))
         for _ in range(_RESHAPES):
             favour_optimum(document := editable(here.instance), lean, self.rng)
-            if (
-                tries.go_on()
-                and document != editable(here.instance)
-                and (instance := self.neighbours.accepted(document))
-            ):
-                there = tries(instance)
+            if there := self._changed(here, document):
                 here = here if gains(here, there) else there
         return here
 
-    def _reprice(self, here: Scored) -> Scored:
-        """A line search over the inflations, which the linear forms hold fixed. It ends after a few misses."""
-        power, misses = self.rng.uniform(1.2, 1.8), 2
-        while misses and self.tries.go_on():
-            raise_inflations(document := editable(here.instance), power)
-            if document == editable(here.instance) or not (instance := self.neighbours.accepted(document)):
+    def _extend(self, here: Scored) -> Scored:
+        """Try other events after an online algorithm's worst step. They cannot lower its ratio, and may build on it."""
+        tries, instance = self.tries, here.instance
+        forms = tries.score.forms(instance) if instance.family == "online" and tries.go_on() else None
+        if not (forms and forms.later and forms.used.any()):
+            return here
+        scale = np.array([slot.get() for slot in numbers(editable(instance))], dtype=float)[forms.used]
+        for _ in range(_ENDINGS):
+            other_ending(document := editable(instance), forms.later, scale, self.rng)
+            if (there := self._changed(here, document)) and gains(there, here):
+                return there
+        return here
+
+    def _resize(self, here: Scored) -> Scored:
+        """Let one demand fewer, or else one more, stay active at every stage, for as long as that gains."""
+        for step in (-1, 1):
+            start = here
+            while (there := self._changed(here, resized(editable(here.instance), step))) and gains(there, here):
+                here = there
+            if here is not start:
                 break
-            if gains(there := self.tries(instance, here.whole), here):
-                here, misses = there, 3
+        return here
+
+    def _reprice(self, here: Scored) -> Scored:
+        """A line search over the inflations, which the linear forms hold fixed. Its steps grow while they gain."""
+        power, misses = self.rng.uniform(1.2, 1.8), 2
+        while misses:
+            raise_inflations(document := editable(here.instance), power)
+            if not (there := self._changed(here, document)):
+                break
+            if gains(there, here):
+                here, power, misses = there, float(np.clip(power**2, 0.1, 10)), 2
             else:
                 power, misses = power**-0.5, misses - 1
         return here
+
+    def _changed(self, here: Scored, document: Json) -> Scored | None:
+        """Try an edit, unless it changed nothing, is not allowed, or the tries have run out."""
+        if not self.tries.go_on() or document == editable(here.instance):
+            return None
+        instance = self.neighbours.accepted(document)
+        return self.tries(instance, here.whole) if instance else None
 
     def _wander(self, here: Scored, steps: float) -> Scored:
         """Ratios have wide plateaus: equal and, early on, slightly worse steps are taken, and grow bolder on one."""

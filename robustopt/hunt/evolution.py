@@ -17,11 +17,16 @@ from robustopt.hunt.starts import Source
 from robustopt.hunt.tries import Scored, Tries
 from robustopt.instances.instance import AnyInstance
 from robustopt.problems.covering.network import NetworkProblem
+from robustopt.problems.online.steiner_tree import OnlineSteinerTree
 
 _RANDOM_SHARE, _MOST_RANDOM = 1 / 4, 100
 """The search opens with this share of its budget in random instances, but no more than so many."""
-_OPENING_SHARE, _LONG_OPENING, _LEAST_OPENING_SHARE = 0.4, 200, 0.12
+_OPENING_SHARE, _LONG_OPENING, _LEAST_OPENING_SHARE = 0.45, 200, 0.12
 """The starts of all kinds get the first share. If that is more than so many tries, they get at least the second."""
+_SCOUTING_SHARE, _SCOUTS = 0.3, 8
+"""After the opening, at most this share goes to dashes, from at most so many starts of each kind."""
+_ALIKE = 0.004
+"""Two scores count as one if they differ by this share of their height above the lowest."""
 _BATCH = 12
 """The most new starts of each kind before each later climb."""
 _GROWTH = 1.25
@@ -54,6 +59,10 @@ def _add_peak(peaks: list[_Peak], top: Scored) -> None:
     peaks.append(_Peak(top))
 
 
+def _best_first(kinds: list[list[Scored]]) -> list[list[Scored]]:
+    return sorted(kinds, key=lambda each: -max((start.score for start in each), default=-math.inf))
+
+
 class Hunt:
     """One search, among the instances of a seeded ``source`` and their ``allowed`` neighbours.
 
@@ -72,8 +81,11 @@ class Hunt:
             most = max(len(problem.costs), 2 * len(problem.demands) + 2)
         self._neighbours = Neighbours(_GROWTH * most, allowed, metric=distances.is_metric(problem))
         self._ways: list[Move] = [shapes.whole_numbers, shapes.uneven_numbers]
+        most_nodes = settings.get("nodes") or math.inf
         if problem.kind in shapes.SHAPES:
-            self._ways[:0] = [partial(shapes.symmetric, most_nodes=settings.get("nodes") or math.inf)] * 2
+            self._ways[:0] = [partial(shapes.symmetric, most_nodes=most_nodes)] * 2
+        elif isinstance(problem, OnlineSteinerTree):
+            self._ways[:0] = [partial(shapes.arriving_terminals, most_nodes=most_nodes)] * 2
         elif self._neighbours.metric and distances.can_spell_out(problem):
             self._ways[:0] = [partial(shapes.network_metric, count=problem.facts()["points"])] * 2
 
@@ -90,9 +102,8 @@ class Hunt:
         tries, kinds = self._tries, self._opening()
         items = max(start.instance.facts().get("items", 0) for each in kinds for start in each)
         climber = Climber(tries, replace(self._neighbours, max_items=round(_GROWTH * items) or math.inf), self._rng)
-        turns = itertools.cycle(
-            sorted(kinds, key=lambda each: -max((start.score for start in each), default=-math.inf))
-        )
+        self._scout(kinds, climber)
+        turns = itertools.cycle(_best_first(kinds))
         peaks, climbed, owed = list[_Peak](), set[float](), -_HEAD_START
         while tries.go_on():
             before = tries.count
@@ -106,15 +117,28 @@ class Hunt:
             start = self._best_new(next(turns), climbed) or self._best_new(itertools.chain(*kinds), climbed)
             start = start or kinds[0][-1]  # All are level, so the climb is a walk in search of a slope.
             top = climber.climb(start, patience)
-            climbed |= {round(start.score, 6), round(top.score, 6)}
+            climbed |= {start.score, top.score}
             if top.score > self._lowest:
                 _add_peak(peaks, top)
                 owed += _REVISITS * (tries.count - before)
 
+    def _scout(self, kinds: list[list[Scored]], climber: Climber) -> None:
+        """The best starts of each kind make a dash in turn. Where one stands says little of how far it can rise."""
+        tries, dashed = self._tries, set[float]()
+        until = min(tries.used() + _SCOUTING_SHARE, 1)
+        for _ in range(_SCOUTS):
+            for each in _best_first(kinds):
+                if tries.go_on(until) and (start := self._best_new(each, dashed)):
+                    top = each[each.index(start)] = climber.dash(start)
+                    dashed |= {start.score, top.score}
+
     def _best_new(self, starts: Iterable[Scored], climbed: set[float]) -> Scored | None:
         """A score that has been climbed from, or to, mostly means the same instance in another guise."""
-        new = (each for each in starts if each.score > self._lowest and round(each.score, 6) not in climbed)
-        return max(new, key=lambda each: each.score, default=None)
+        new = (each for each in starts if each.score > self._lowest)
+        for each in sorted(new, key=lambda each: -each.score):
+            if all(abs(each.score - old) > _ALIKE * abs(old - self._lowest) for old in climbed):
+                return each
+        return None
 
     def _opening(self) -> list[list[Scored]]:
         """The random starts, and those of each other kind."""

@@ -7,23 +7,28 @@ is reported comes from solving the instance afresh.
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from robustopt.combinatorics.graph import Floats
+from robustopt.core.deadline import Deadline
 from robustopt.core.options import Options
-from robustopt.core.results import AlgorithmResult, Json, Optimum
+from robustopt.core.results import AlgorithmResult, Evaluation, Json, Optimum
 from robustopt.hunt.distances import can_spell_out
 from robustopt.hunt.document import editable, numbers, rebuilt
 from robustopt.instances.instance import AnyInstance
 from robustopt.models.catalog import solve_optimum
-from robustopt.problems.covering.base import CoveringProblem
+from robustopt.models.offline.cover import best_cover
+from robustopt.problems.covering.base import CoveringProblem, Demands
 from robustopt.problems.online.matroid import MatroidProblem
 from robustopt.problems.online.max_tsp import MaxWalk
 from robustopt.problems.online.scheduling import Scheduling
 from robustopt.problems.online.steiner_tree import OnlineSteinerTree
+
+_MOST_SCENARIOS = 300
+_COVER_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,20 @@ class Forms:
     """1 where the value is a cost, and -1 where it is to be maximised."""
     step: int | None = None
     """For an online algorithm, the step with the worst ratio."""
+    later: int = 0
+    """How many steps come after it."""
     p: float | None = None
     """If it is given, a solution's value is this norm of its rows instead."""
+    scenario: Demands | None = None
+    """For a max-min algorithm, the dearest scenario. The optimum's rows are then the known ways to serve it."""
+
+    def renewed(self, instance: AnyInstance) -> "Forms":
+        """For an instance with other costs, at which the dearest scenario may be served more cheaply in a new way."""
+        if self.scenario is None:
+            return self
+        row, costs = _cover(instance.problem, self.scenario), instance.problem.costs
+        known = row @ costs >= self.value(self.optimum, costs) * (1 - 1e-9)
+        return self if known else replace(self, optimum=np.vstack([self.optimum, row]))
 
     def value(self, rows: Floats, at: Floats) -> float:
         return float(self.tangent(rows, at) @ at)
@@ -63,6 +80,20 @@ class Forms:
     def expected(self, at: Floats) -> float:
         """The ratio at these numbers, if neither side changes its solution."""
         return self.ratio(self.value(self.algorithm, at), at)
+
+    def expected_at_each(self, points: Floats) -> Floats:
+        """The same for many rows of numbers at once."""
+
+        def values(rows: Floats) -> Any:
+            paid = points @ rows.T
+            if self.p is None:
+                return self.sign * (self.sign * paid).max(axis=1)
+            most = paid.max(axis=1, keepdims=True).clip(1e-300)
+            return most[:, 0] * np.linalg.norm(paid / most, self.p, axis=1)
+
+        worse, better = (values(self.algorithm), values(self.optimum))[:: self.sign]
+        ratios: Floats = np.divide(worse, better, out=np.zeros(len(points)), where=better > 0)
+        return ratios
 
     def lean(self, at: Floats) -> Floats:
         """For each number, 1 if raising it harms the algorithm more than the optimum, and -1 if less."""
@@ -109,7 +140,32 @@ def read_forms(instance: AnyInstance, row: AlgorithmResult, optimum: Optimum, op
     else:
         rows = [[_in_matrix(editable(instance), each)] for each in solutions]
     norm = problem.p if isinstance(problem, Scheduling) else None
-    return Forms(np.array(rows[0], dtype=float), np.array(rows[1], dtype=float), sign, step, norm)
+    return Forms(
+        np.array(rows[0], dtype=float), np.array(rows[1], dtype=float), sign, step, len(row.steps) - 1 - step, norm
+    )
+
+
+def scenario_forms(instance: AnyInstance, found: Evaluation) -> Forms | None:
+    """For a max-min algorithm with this answer. ``None`` if there are too many scenarios to list."""
+    problem, adversary = instance.problem, instance.uncertainty
+    scenarios = [problem.all_demands]
+    for stage in range(1, adversary.stages + 1):
+        reveals = (reveal for active in scenarios for reveal in adversary.reveals(problem, stage, active))
+        if len(listed := list(itertools.islice(reveals, _MOST_SCENARIOS + 1))) > _MOST_SCENARIOS:
+            return None
+        scenarios = list(dict.fromkeys(listed))
+    dearest = max(scenarios, key=lambda scenario: _cover(problem, scenario) @ problem.costs)
+    chosen = chosen_scenario(instance, found)
+    return Forms(_cover(problem, chosen)[None], _cover(problem, dearest)[None], -1, scenario=dearest)
+
+
+def chosen_scenario(instance: AnyInstance, found: Evaluation) -> Demands:
+    return frozenset(map(instance.problem.demand_position, found.details["scenario"]))
+
+
+def _cover(problem: CoveringProblem, scenario: Demands) -> Floats:
+    items = best_cover(problem, scenario, Deadline(_COVER_SECONDS)).items
+    return np.isin(np.arange(len(problem.costs)), list(items)).astype(float)
 
 
 def _in_matrix(document: Json, edges: Sequence[Sequence[int]]) -> list[Any]:

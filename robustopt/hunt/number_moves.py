@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from robustopt.combinatorics.graph import Floats, Ints
 from robustopt.core.results import Json
 from robustopt.core.seeds import pick
-from robustopt.hunt.document import Move, Random, Slot, amounts, lists
+from robustopt.hunt.document import Move, Random, Slot, amounts, lists, numbers
 
 _DEAREST = 1e4
 """The greatest inflation that a move sets."""
@@ -136,13 +137,30 @@ def _blend(document: Json, rng: Random) -> None:
     """Put a point beside another, or between two. Mixing two rows of a metric leaves it a metric."""
     problem = document["problem"]
     for rows in lists(problem, "points", "distances"):
-        moved, (a, b) = rng.integers(len(rows)), rng.integers(len(rows), size=2)
-        share = pick(rng, [0.5, rng.random(), 0.01])
-        rows[moved] = [share * x + (1 - share) * y for x, y in zip(rows[a], rows[b], strict=True)]
-        if rows is problem.get("distances"):
-            for row in rows:
-                row[moved] = share * row[a] + (1 - share) * row[b]
-            rows[moved][moved] = 0
+        moved, ends = int(rng.integers(len(rows))), rng.integers(len(rows), size=2)
+        _put_between(problem, rows, moved, ends, pick(rng, [0.5, rng.random(), 0.01]))
+
+
+def _put_between(problem: Json, rows: list[list[float]], moved: int, ends: Ints, share: float) -> None:
+    a, b = ends
+    rows[moved] = [share * x + (1 - share) * y for x, y in zip(rows[a], rows[b], strict=True)]
+    if rows is problem.get("distances"):
+        for row in rows:
+            row[moved] = share * row[a] + (1 - share) * row[b]
+        rows[moved][moved] = 0
+
+
+def other_ending(document: Json, steps: int, scale: Floats, rng: Random) -> None:
+    """Draw the numbers of an online problem's last steps anew, each near one of ``scale`` or between two points."""
+    problem = document["problem"]
+    names = {str(name) for stage in problem.get("stages", ())[-steps:] for name in stage["arrive"]}
+    weights = [slot for slot in numbers(document) if slot.key == "weights" and slot.at in names]
+    for slot in [*weights, *amounts(problem.get("events", [])[-steps:])]:
+        _set(slot, rng.choice(scale) * np.exp(0.5 * rng.normal()))
+    for rows in lists(problem, "points", "distances"):
+        for moved in range(len(rows) - steps, len(rows)):
+            ends = rng.choice(moved, size=2, replace=moved < 2)
+            _put_between(problem, rows, moved, ends, pick(rng, [0.5, rng.random()]))
 
 
 def _centre(document: Json, rng: Random) -> None:

@@ -1,7 +1,7 @@
 """The pictures of a search: an instance with both solutions, and the worst ratio against the size."""
 
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +9,13 @@ import matplotlib
 from matplotlib.font_manager import FontProperties
 
 from robustopt.approx.catalog import Algorithm
+from robustopt.combinatorics.graph import Floats
 from robustopt.comparison.judging import References, judge
 from robustopt.core.errors import InputError
 from robustopt.core.files import write_atomically
 from robustopt.core.options import Options
 from robustopt.core.results import Json
-from robustopt.hunt.forms import optimum_at, worst_step
+from robustopt.hunt.forms import chosen_scenario, optimum_at, scenario_forms, worst_step
 from robustopt.instances.instance import AnyInstance
 from robustopt.models.catalog import solve_optimum
 from robustopt.report.chart import Chart, legend, logarithmic, look, panels
@@ -38,15 +39,22 @@ def saved(draw: Callable[[], Chart], output: str | Path | None) -> Chart:
 
 
 def both_solutions(instance: AnyInstance, algorithm: Algorithm, seed: int) -> Chart:
-    if algorithm.question != "optimum":
-        raise InputError(f"{algorithm.name} looks for a scenario, so it has no solution to draw")
     options = Options(time_limit=10, plans=True, seed=seed)
     optimum = solve_optimum(instance, options)
     row = judge(instance, algorithm, optimum, References(instance, options), options, ())
-    if not (row.ratio and row.value):
+    if not (row.ratio and row.value and row.evaluation):
         raise InputError(f"{row.name} has no solution to draw: {row.reason}")
     best = "Optimum" if optimum.status == "optimal" else "Best known"
-    if row.steps:
+    caption = _LATER.get(instance.family, "")
+    if algorithm.question == "max_min":
+        if not (forms := scenario_forms(instance, row.evaluation)):
+            raise InputError("there are too many scenarios to draw the dearest")
+        sides = [
+            _served(instance, row.name, COLOURS[1], forms.algorithm[0], chosen_scenario(instance, row.evaluation)),
+            _served(instance, "Dearest scenario", OPTIMUM, forms.optimum[0], forms.scenario or ()),
+        ]
+        note, caption = "", " Each side shows the cheapest way to serve its scenario, whose demands are red."
+    elif row.steps:
         step = worst_step(row)
         solution, own = optimum_at(instance, step, optimum, options), row.steps[step]
         if solution is None or not type(instance.problem).__module__.startswith("robustopt."):
@@ -69,13 +77,18 @@ def both_solutions(instance: AnyInstance, algorithm: Algorithm, seed: int) -> Ch
         )
     chart = side_by_side(instance.problem, sides)
     chart.suptitle(", ".join(filter(None, [f"Ratio {row.ratio.text(5)}", note])))
-    chart.caption += _LATER.get(instance.family, "")
+    chart.caption += caption
     chart.caption += " The algorithm's solution is one random draw, and its value the mean." * row.randomized
     if chart.legends:
         chart.legends[0].set_title(textwrap.fill(chart.caption, 120), FontProperties(size=7))
     else:
         chart.supxlabel(textwrap.fill(chart.caption, 120), fontsize=7)
     return chart
+
+
+def _served(instance: AnyInstance, name: str, colour: str, cover: Floats, scenario: Iterable[int]) -> Side:
+    title = f"{name}: {cover @ instance.problem.costs:.7g}"
+    return Side(title, colour, set(cover.nonzero()[0].tolist()), active=sorted(scenario))
 
 
 def _side(instance: AnyInstance, title: str, colour: str, plan: Json) -> Side:

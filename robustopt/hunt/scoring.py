@@ -9,13 +9,13 @@ from numbers import Real
 from robustopt.approx.catalog import Algorithm
 from robustopt.approx.offline.augment import augment_factor
 from robustopt.claims.catalog import claims_about
-from robustopt.comparison.judging import References, attempt, judge
+from robustopt.comparison.judging import References, attempt, conclude
 from robustopt.core.errors import InputError, NotApplicable, RobustoptError
 from robustopt.core.interval import Interval
 from robustopt.core.options import Options
-from robustopt.core.results import Evaluation
+from robustopt.core.results import AlgorithmResult, Evaluation, Optimum
 from robustopt.hunt.distances import is_metric
-from robustopt.hunt.forms import Forms, has_forms, read_forms
+from robustopt.hunt.forms import Forms, has_forms, read_forms, scenario_forms
 from robustopt.hunt.probe import probe
 from robustopt.instances.instance import AnyInstance
 from robustopt.models.catalog import solve_optimum
@@ -23,6 +23,19 @@ from robustopt.problems.covering.base import CoveringProblem
 
 log = logging.getLogger(__name__)
 OwnScore = Callable[[AnyInstance], float | Interval]
+_REMEMBERED = 256
+
+
+@dataclass
+class _Run:
+    """What is known of one instance, so that the algorithm need not be run on it again."""
+
+    instance: AnyInstance
+    options: Options
+    found: Evaluation | Exception
+    optimum: Optimum | None = None
+    pending: bool = False
+    """Whether it is a run of a line search whose ratio has not been asked for."""
 
 
 @dataclass
@@ -31,20 +44,22 @@ class Score:
 
     algorithm: Algorithm | None
     options: Options
+    """With ``plans``, every run takes longer, but none has to be repeated for its forms."""
     claim: str | None = None
     own: OwnScore | None = None
     count: int = 0
-    """How many instances were tried, whether in full or by the algorithm alone."""
+    """How often the algorithm was run, with or without the optimum, or one's own score was called."""
     ratios: list[Interval] = field(default_factory=list)
     last_reason: str | None = None
+    _runs: dict[int, _Run] = field(default_factory=dict)
+    """The latest runs for a ratio, by the identity of their instances."""
 
     def __call__(self, instance: AnyInstance) -> float:
-        self.count += 1
         if self.own:
+            self.count += 1
             return self._own(self.own, instance)
-        assert self.algorithm
         try:
-            row = probe(instance, self.algorithm, self.options, [self.claim] if self.claim else [])
+            row = self._row(instance)
         except RobustoptError as error:
             log.warning("an instance was passed over, since its optimum failed: %s", error)
             self.last_reason = str(error)
@@ -60,6 +75,34 @@ class Score:
         if verdict.measured is not None and verdict.observed and verdict.observed.closed:
             return verdict.measured
         return -math.inf if verdict.tightness is None else verdict.tightness
+
+    def _row(self, instance: AnyInstance) -> AlgorithmResult:
+        """A run of a line search is completed by its optimum. Anything else is a new try."""
+        assert self.algorithm
+        if self.claim or self.algorithm.scope.obstacle(instance):
+            self.count += 1
+            return probe(instance, self.algorithm, self.options, [self.claim] if self.claim else [])
+        run = self._runs.get(id(instance))
+        run = run if run and run.pending else self._run(instance)
+        run.pending = False
+        return self._judged(run)[0]
+
+    def _run(self, instance: AnyInstance, *, plans: bool = False) -> _Run:
+        assert self.algorithm
+        self.count += 1
+        options = replace(self.options, plans=True) if plans else self.options
+        found = attempt(instance, self.algorithm, options)
+        if len(self._runs) >= _REMEMBERED:
+            del self._runs[next(iter(self._runs))]
+        run = _Run(instance, options, replace(found, output=None) if isinstance(found, Evaluation) else found)
+        self._runs[id(instance)] = run
+        return run
+
+    def _judged(self, run: _Run) -> tuple[AlgorithmResult, Optimum]:
+        assert self.algorithm
+        instance, options = run.instance, run.options
+        best = run.optimum = run.optimum or replace(solve_optimum(instance, options), policy=None)
+        return conclude(instance, self.algorithm, run.found, best, References(instance, options), options, ()), best
 
     def _own(self, own: OwnScore, instance: AnyInstance) -> float:
         try:
@@ -79,23 +122,25 @@ class Score:
 
     def forms(self, instance: AnyInstance) -> Forms | None:
         """What the two solutions pay, if the score is the ratio and that is linear in the instance's numbers."""
-        if not (self.is_ratio and self.algorithm and self.algorithm.question == "optimum" and has_forms(instance)):
+        if not (self.is_ratio and self.algorithm and has_forms(instance)):
             return None
-        self.count += 1
-        options = replace(self.options, plans=True)
+        run = self._runs.get(id(instance))
+        run = run if run and run.options.plans else self._run(instance, plans=True)
+        if not isinstance(run.found, Evaluation):
+            return None
         try:
-            optimum = solve_optimum(instance, options)
-            row = judge(instance, self.algorithm, optimum, References(instance, options), options, ())
-            return read_forms(instance, row, optimum, options) if row.ratio else None
+            if self.algorithm.question == "max_min":
+                return scenario_forms(instance, run.found)
+            row, optimum = self._judged(run)
+            return read_forms(instance, row, optimum, run.options) if row.ratio else None
         except RobustoptError:
             return None
 
     def value(self, instance: AnyInstance, step: int | None) -> float | None:
         """What the algorithm pays, or holds at this step. No optimum is solved for, which saves most of the time."""
-        assert self.algorithm
-        self.count += 1
-        found = attempt(instance, self.algorithm, self.options)
-        if not isinstance(found, Evaluation):
+        run = self._run(instance)
+        run.pending = True
+        if not isinstance(found := run.found, Evaluation):
             return None
         return found.value.lower if step is None else found.steps[step].value
 

@@ -14,7 +14,7 @@ import numpy as np
 from robustopt.core.results import Json
 from robustopt.core.seeds import pick
 from robustopt.hunt.distances import close_up, set_matrix
-from robustopt.hunt.document import Random, amounts, numbers
+from robustopt.hunt.document import Random, amounts, lists, numbers
 from robustopt.hunt.number_moves import raise_inflations
 
 Pairs = list[tuple[Any, Any]]
@@ -43,10 +43,26 @@ def uneven_numbers(document: Json, rng: Random) -> None:
 
 
 def _other_future(document: Json, rng: Random) -> None:
-    """Half the time, draw the inflations anew. Generators keep them near break-even, and worst cases need not be."""
+    """By chance, draw the inflations, the scenarios or k anew. Worst cases need not lie where generators look."""
     inflations = [slot.get() for slot in amounts(document) if slot.key == "inflation"]
     if inflations and rng.random() < 0.5:
         raise_inflations(document, rng.uniform(0.1, math.log(_DEAREST)) / math.log(max(1.01, *inflations)))
+    if rng.random() < 0.5:
+        _regular_scenarios(document, rng)
+    if rng.random() < 0.3:
+        for sizes in lists(document, "k"):
+            sizes[:] = sorted(rng.integers(1, len(document["problem"]["demands"]) + 1, len(sizes)).tolist())[::-1]
+
+
+def _regular_scenarios(document: Json, rng: Random) -> None:
+    """Let some of the listed scenarios be equally long arcs of the circle of demands, and the others empty."""
+    uncertainty = document.get("uncertainty", {})
+    if scenarios := [*lists(uncertainty, "demands"), *uncertainty.get("scenarios", ())]:
+        demands = [document["problem"]["demands"][at] for at in rng.permutation(len(document["problem"]["demands"]))]
+        size, some = int(rng.integers(1, len(demands) + 1)), int(rng.integers(1, len(scenarios) + 1))
+        filled, step = pick(rng, [len(scenarios), some]), pick(rng, [0, 1, size])
+        for number, scenario in enumerate(scenarios):
+            scenario[:] = [demands[(number * step + at) % len(demands)] for at in range(size * (number < filled))]
 
 
 def symmetric(document: Json, rng: Random, most_nodes: float) -> None:
@@ -141,6 +157,15 @@ def _network(problem: Json, rng: Random, most_nodes: float) -> None:
         parts += [own, others * int(rng.random() < 0.3), list(itertools.combinations(hubs, 2))]
     problem["edges"] = [[u, v, cost] for (u, v), cost in _priced(parts, rng)]
     problem.pop("nodes", None)
+
+
+def arriving_terminals(document: Json, rng: Random, most_nodes: float) -> None:
+    """Replace an online Steiner tree's graph by a star, a rim or the like. The terminals arrive in random order."""
+    problem = document["problem"]
+    network: Json = {"demands": [f"v{at}" for at in range(len(problem.get("nodes") or ()))]}
+    if len(network["demands"]) > 1:
+        _network(network, rng, most_nodes)
+        problem |= {"edges": network["edges"], "nodes": rng.permutation(network["demands"]).tolist()}
 
 
 def network_metric(document: Json, rng: Random, count: int) -> None:

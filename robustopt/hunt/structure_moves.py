@@ -18,10 +18,19 @@ def _resize(document: Json, rng: Random) -> None:
         sizes[stage] = min(max(1, sizes[stage] + pick(rng, [-1, 1])), len(document["problem"]["demands"]))
 
 
+def resized(document: Json, step: int) -> Json:
+    """The document, in which this many more demands stay active at every stage."""
+    for sizes in lists(document, "k"):
+        sizes[:] = [min(max(1, size + step), len(document["problem"]["demands"])) for size in sizes]
+    return document
+
+
 def _reorder(document: Json, rng: Random) -> None:
-    """Change an order of arrival, or the order in which ties are broken."""
+    """Change an order of arrival. That of the demands only breaks ties, so it is changed less often."""
     problem = document["problem"]
-    if found := [each for each in lists(problem, "events", "points", "distances", "demands") if len(each) > 1]:
+    keys = "events", "points", "distances", "demands" if "demands" in problem else "nodes"
+    found = [each for each in lists(problem, *keys) if len(each) > 1]
+    if found and ("demands" not in problem or rng.random() < 0.3):
         entries = pick(rng, found)
         old, new = rng.integers(len(entries), size=2)
         for each in [entries, *(entries if entries is problem.get("distances") else ())]:
@@ -41,10 +50,11 @@ def _rewire(document: Json, rng: Random) -> None:
 
 
 def _relocate(document: Json, rng: Random) -> None:
-    """Make another node the terminal, or the root."""
+    """Make another node a terminal, or the root."""
     problem = document["problem"]
     if nodes := [end for edges in lists(problem, "edges") for edge in edges for end in edge[:2]]:
-        places: list[tuple[Any, Any]] = [(each, at) for each in lists(problem, "demands") for at in range(len(each))]
+        terminals = lists(problem, "demands" if "demands" in problem else "nodes")
+        places: list[tuple[Any, Any]] = [(each, at) for each in terminals for at in range(len(each))]
         places += [(problem, "root")] * ("root" in problem)
         if places := [(holder, at) for holder, at in places if not isinstance(holder[at], list)]:
             holder, at = pick(rng, places)

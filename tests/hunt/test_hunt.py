@@ -111,6 +111,19 @@ def test_search_beats_equally_many_random_instances(algorithm, settings):
     assert found.score >= max(ratio.lower for ratio in found.ratios) > sampled.score
 
 
+@pytest.mark.parametrize(
+    ("algorithm", "generator", "settings"),
+    [
+        ("greedy_max_min", "min_cut", {"demands": 5, "nodes": 6, "uncertainty.k": 2}),
+        ("lp_rounding", "vertex_cover", {"demands": 3, "uncertainty.generator": "independent"}),
+    ],
+)
+def test_so_it_does_for_max_min_and_stochastic_algorithms(algorithm, generator, settings):
+    how = {"generator": generator, "settings": settings, "evaluations": 250, "time_limit": 600}
+    sampled, found = (robustopt.search(algorithm, evolve=evolve, **how) for evolve in (False, True))
+    assert max(ratio.lower for ratio in found.ratios) > sampled.score > 1
+
+
 def test_a_finding_is_listed_as_known_and_does_not_fail_validation(cli, tmp_path):
     done = cli("validate", "V-1.12", "--output", tmp_path, "--json")
     (claim,) = json.loads(done.out)["claims"]

@@ -12,10 +12,14 @@ from robustopt import InputError, Instance, SetCover
 from robustopt.approx.catalog import find_algorithm
 from robustopt.core.deadline import Deadline
 from robustopt.core.options import Options
-from robustopt.hunt import distances, islands, shapes
+from robustopt.hunt import corners, distances, islands, shapes
+from robustopt.hunt import scoring as scoring_module
+from robustopt.hunt import search as search_module
 from robustopt.hunt.ascent import Ascent
 from robustopt.hunt.document import editable, numbers, rebuilt
+from robustopt.hunt.forms import Forms
 from robustopt.hunt.mutate import Neighbours
+from robustopt.hunt.number_moves import other_ending
 from robustopt.hunt.scoring import Score
 from robustopt.hunt.tidy import tidy
 
@@ -51,6 +55,8 @@ def singles_and_all(*prices):
         ("wait", "vertex_cover", {"generator": "independent", "branching": 3}),
         ("least_loaded", "scheduling", None),
         ("robust_greedy", "matroid", None),
+        ("threshold_max_min", "set_cover", {"k": [3, 2], "inflation": [1.1, 1.2]}),
+        ("greedy_max_min", "min_cut", {"k": 2}),
     ],
 )
 def test_the_linear_forms_give_the_ratio_that_the_referee_measures(name, generator, uncertainty):
@@ -96,6 +102,95 @@ def test_learnt_walls_lead_to_a_corner_that_no_single_cost_reaches():
     )
     climb.to_corner(most_walls=10)
     assert score(climb.best) == pytest.approx(7 / 6, abs=1e-3)
+
+
+def test_an_ascent_guesses_a_corner_in_a_few_runs():
+    # Graham's 3/2 for two machines needs the sizes 1, 1, 2.
+    events = [{"arrive": job, "size": size} for job, size in enumerate([10, 11, 18])]
+    climb, score = ascent(
+        "least_loaded", Instance(robustopt.Scheduling(machines=2, objective="makespan", events=events))
+    )
+    climb._guess_corners(np.random.default_rng(0), follow=False)
+    assert score.count <= 8
+    assert score(climb.best) == pytest.approx(3 / 2, abs=0.001)
+
+
+def test_a_guess_gains_and_avoids_the_way_of_a_miss():
+    # The algorithm pays the first two costs, and the optimum the third.
+    forms, at = Forms(np.array([[1.0, 1, 0]]), np.array([[0.0, 0, 1]]), 1), np.array([2.0, 2, 3])
+    worse, first, second = guesses = np.array([[1.0, 1, 3], [3, 2, 3], [2, 3, 3]])
+    assert corners.most_promising(guesses, at, forms, [first]).tolist() == second.tolist()
+    assert corners.most_promising(guesses, at, forms, [second]).tolist() == first.tolist()
+    assert corners.most_promising(worse[None], at, forms, []) is None
+
+
+@pytest.mark.parametrize(
+    ("sign", "p", "ratios"), [(1, None, [7 / 4, 1, 0]), (-1, None, [3 / 7, 0, 0]), (1, 2, [7 / 5, 1, 0])]
+)
+def test_forms_rate_many_points_as_they_do_one(sign, p, ratios):
+    forms, points = Forms(np.ones((1, 2)), np.eye(2), sign, p=p), np.array([[3.0, 4], [0, 2], [0, 0]])
+    assert forms.expected_at_each(points) == pytest.approx(ratios)
+    assert list(map(forms.expected, points)) == pytest.approx(ratios)
+
+
+def test_an_ascent_for_a_max_min_rule_never_counts_on_a_cover_that_is_no_longer_cheapest(own_catalogues):
+    @robustopt.algorithm("first_two", "robust", SetCover, question="max_min")
+    def first_two(instance):
+        return frozenset([0, 1])
+
+    # It takes a and b for 10, where a and c cost 16. Once c is dearer than 7, they are served by the third set.
+    sets = [{"cost": 10, "covers": ["a", "b"]}, {"cost": 6, "covers": ["c"]}, {"cost": 17, "covers": ["a", "c"]}]
+    instance = Instance(SetCover(demands=["a", "b", "c"], sets=sets), robustopt.KRobust(k=[2], inflation=[2]))
+    forms = scoring("first_two", instance).forms(instance)
+    assert forms.expected(np.array([10, 20, 17])) == pytest.approx(3)
+    dearer = Instance(instance.problem.replace(sets=[sets[0], sets[1] | {"cost": 20}, sets[2]]), instance.uncertainty)
+    assert forms.renewed(dearer).expected(costs(dearer)) == pytest.approx(1.7)
+
+    climb, score = ascent("first_two", instance)
+    climb.sweep(np.random.default_rng(0), 2)
+    assert 10 < climb.ratio <= score(climb.best) * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "generator"),
+    [
+        ("least_loaded", "scheduling"),
+        ("robust_greedy", "matroid"),
+        ("greedy_tree", "spanning_tree"),
+    ],
+)
+def test_another_ending_leaves_the_earlier_steps_as_they_were(name, generator):
+    instance = distances.spelt_out(robustopt.generate(generator, seed=1))
+    other_ending(document := editable(instance), 2, np.array([1000.0]), np.random.default_rng(0))
+    old, new = (
+        [step.value for step in robustopt.compare(each, name)[name].steps] for each in (instance, rebuilt(document))
+    )
+    assert old[:-2] == pytest.approx(new[:-2])
+    assert old[-2] != pytest.approx(new[-2])
+
+
+def test_symmetric_starts_for_an_online_steiner_tree_keep_its_number_of_terminals():
+    start, rng = robustopt.generate("online_steiner_tree", points=5), np.random.default_rng(0)
+    for _ in range(15):
+        shapes.arriving_terminals(document := editable(start), rng, most_nodes=6)
+        facts = rebuilt(document).facts()
+        assert (facts["points"], facts["nodes"] <= 6) == (5, True)
+
+
+def test_the_evaluations_count_every_run_and_no_fewer_than_the_optima(own_catalogues, monkeypatch):
+    runs, optima = [], []
+
+    @robustopt.algorithm("each_alone", "offline", SetCover)
+    def each_alone(problem):
+        runs.append(problem)
+        return frozenset().union(*problem.singles)
+
+    solve = scoring_module.solve_optimum
+    monkeypatch.setattr(scoring_module, "solve_optimum", lambda *given: optima.append(1) or solve(*given))
+    spent = []
+    monkeypatch.setattr(search_module, "tidy", lambda found, *_: spent.extend(map(len, (runs, optima))) or found)
+    assert robustopt.search(each_alone, size=4, evaluations=150, **PATIENT).evaluations == spent[0] == 150
+    assert 60 < spent[1] < 150
 
 
 def test_tidying_finds_the_small_whole_costs_and_breaks_ties_the_same_way():
@@ -272,6 +367,8 @@ def test_the_plot_of_sizes_sets_the_worst_ratio_beside_the_harmonic_numbers():
     [
         ("threshold", "steiner_forest"),
         ("threshold", "set_cover"),
+        ("threshold_max_min", "set_cover"),
+        ("threshold_max_min", "steiner_tree"),
         ("jain_vazirani", None),
         ("robust_greedy", None),
         ("cheapest_insertion", None),
@@ -279,5 +376,5 @@ def test_the_plot_of_sizes_sets_the_worst_ratio_beside_the_harmonic_numbers():
 )
 def test_the_drawing_shows_what_the_algorithm_and_the_optimum_pay(name, problem):
     worst = robustopt.search(name, problem=problem, size=4, evaluations=3, evolve=False)
-    values = [float(axes.get_title().split()[1]) for axes in worst.draw().axes]
+    values = [float(axes.get_title().split(": ")[1].split()[0]) for axes in worst.draw().axes]
     assert max(values) / min(values) == pytest.approx(worst.score, rel=1e-5)
