@@ -105,11 +105,8 @@ def test_learnt_walls_lead_to_a_corner_that_no_single_cost_reaches():
 
 
 def test_an_ascent_guesses_a_corner_in_a_few_runs():
-    # Graham's 3/2 for two machines needs the sizes 1, 1, 2.
-    events = [{"arrive": job, "size": size} for job, size in enumerate([10, 11, 18])]
-    climb, score = ascent(
-        "least_loaded", Instance(robustopt.Scheduling(machines=2, objective="makespan", events=events))
-    )
+    # The greedy cover of two elements is at its worst, 3/2, for the costs 1 and 2 against 2.
+    climb, score = ascent("greedy_set_cover", singles_and_all(45, 92, 100))
     climb._guess_corners(np.random.default_rng(0), follow=False)
     assert score.count <= 8
     assert score(climb.best) == pytest.approx(3 / 2, abs=0.001)
