@@ -14,6 +14,7 @@ from robustopt.hunt.number_moves import other_ending, raise_inflations
 from robustopt.hunt.structure_moves import favour_optimum, resized
 from robustopt.hunt.tries import Scored, Tries
 from robustopt.problems.covering.set_cover import SetCover
+from robustopt.problems.online.steiner_tree import OnlineSteinerTree
 
 _SLACK = 0.004
 """The share of its score that a climber typically gives up for a step, at the start."""
@@ -84,16 +85,16 @@ class Climber:
         if not (inner and (forms := tries.score.forms(inner))):
             return here
         end = tries.count + 4 * _CORNER
-        ascent = Ascent(inner, forms, tries.score, self.neighbours, lambda: tries.go_on() and tries.count < end)
+        ascent = Ascent(inner, forms, tries.score, self.neighbours, lambda: tries.go_on(spare=1) and tries.count < end)
         ascent.to_corner(most_walls=2 * int(forms.used.sum()))
         there = tries(ascent.best)
         return here if at_most(there.score, here.score) else there
 
     def _ascend(self, here: Scored, halvings: int, *, briefly: bool = False) -> Scored:
         tries, instance = self.tries, distances.spelt_out(here.instance)
-        if not (tries.go_on(spare=1) and (forms := tries.score.forms(instance))):
+        if not (tries.go_on(spare=2) and (forms := tries.score.forms(instance))):
             return here
-        ascent = Ascent(instance, forms, tries.score, self.neighbours, tries.go_on)
+        ascent = Ascent(instance, forms, tries.score, self.neighbours, lambda: tries.go_on(spare=1))
         (ascent.dash if briefly else ascent.sweep)(self.rng, halvings)
         if ascent.best is instance:
             return here
@@ -119,9 +120,10 @@ class Climber:
         return here
 
     def _extend(self, here: Scored) -> Scored:
-        """Try other events after an online algorithm's worst step. They cannot lower its ratio, and may build on it."""
+        """Try other events after an online algorithm's worst step. That step stays, and they may build on it."""
         tries, instance = self.tries, here.instance
-        forms = tries.score.forms(instance) if instance.family == "online" and tries.go_on() else None
+        suits = instance.family == "online" and not isinstance(instance.problem, OnlineSteinerTree)
+        forms = tries.score.forms(instance) if suits and tries.go_on() else None
         if not (forms and forms.later and forms.used.any()):
             return here
         scale = np.array([slot.get() for slot in numbers(editable(instance))], dtype=float)[forms.used]

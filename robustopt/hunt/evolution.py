@@ -136,7 +136,7 @@ class Hunt:
         """A score that has been climbed from, or to, mostly means the same instance in another guise."""
         new = (each for each in starts if each.score > self._lowest)
         for each in sorted(new, key=lambda each: -each.score):
-            if all(abs(each.score - old) > _ALIKE * abs(old - self._lowest) for old in climbed):
+            if all(abs(each.score - old) > _ALIKE * (each.score - self._lowest) for old in climbed):
                 return each
         return None
 

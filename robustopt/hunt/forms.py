@@ -5,6 +5,7 @@ is reported comes from solving the instance afresh.
 """
 
 import itertools
+import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +29,9 @@ from robustopt.problems.online.scheduling import Scheduling
 from robustopt.problems.online.steiner_tree import OnlineSteinerTree
 
 _MOST_SCENARIOS = 300
-_COVER_SECONDS = 5
+_COVER_SECONDS = 1
+_SMALL_TREE, _SMALL_TEXT = 300, 10_000
+"""The most nodes in the tree of a small plan, and the most characters in the file of its instance."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Forms:
         """For an instance with other costs, at which the dearest scenario may be served more cheaply in a new way."""
         if self.scenario is None:
             return self
-        row, costs = _cover(instance.problem, self.scenario), instance.problem.costs
+        row, costs = _cover(instance.problem, self.scenario, Deadline(_COVER_SECONDS)), instance.problem.costs
         known = row @ costs >= self.value(self.optimum, costs) * (1 - 1e-9)
         return self if known else replace(self, optimum=np.vstack([self.optimum, row]))
 
@@ -117,6 +120,12 @@ def has_forms(instance: AnyInstance) -> bool:
     )
 
 
+def has_small_plans(instance: AnyInstance) -> bool:
+    if instance.family == "robust" and instance.uncertainty.tree_size(instance.problem, _SMALL_TREE) > _SMALL_TREE:
+        return False
+    return len(json.dumps(instance.to_json())) <= _SMALL_TEXT
+
+
 def read_forms(instance: AnyInstance, row: AlgorithmResult, optimum: Optimum, options: Options) -> Forms | None:
     """From results with plans, on an instance that ``has_forms``. ``None`` if a plan was too large to be kept."""
     problem, sign = instance.problem, -1 if instance.problem.maximize else 1
@@ -145,8 +154,8 @@ def read_forms(instance: AnyInstance, row: AlgorithmResult, optimum: Optimum, op
     )
 
 
-def scenario_forms(instance: AnyInstance, found: Evaluation) -> Forms | None:
-    """For a max-min algorithm with this answer. ``None`` if there are too many scenarios to list."""
+def scenario_forms(instance: AnyInstance, found: Evaluation, deadline: Deadline) -> Forms | None:
+    """For a max-min algorithm with this answer. ``None`` if there are too many scenarios to serve in time."""
     problem, adversary = instance.problem, instance.uncertainty
     scenarios = [problem.all_demands]
     for stage in range(1, adversary.stages + 1):
@@ -154,17 +163,20 @@ def scenario_forms(instance: AnyInstance, found: Evaluation) -> Forms | None:
         if len(listed := list(itertools.islice(reveals, _MOST_SCENARIOS + 1))) > _MOST_SCENARIOS:
             return None
         scenarios = list(dict.fromkeys(listed))
-    dearest = max(scenarios, key=lambda scenario: _cover(problem, scenario) @ problem.costs)
     chosen = chosen_scenario(instance, found)
-    return Forms(_cover(problem, chosen)[None], _cover(problem, dearest)[None], -1, scenario=dearest)
+    covers = {each: _cover(problem, each, deadline) for each in {*scenarios, chosen} if not deadline.expired}
+    if deadline.expired:
+        return None
+    dearest = max(scenarios, key=lambda each: covers[each] @ problem.costs)
+    return Forms(covers[chosen][None], covers[dearest][None], -1, scenario=dearest)
 
 
 def chosen_scenario(instance: AnyInstance, found: Evaluation) -> Demands:
     return frozenset(map(instance.problem.demand_position, found.details["scenario"]))
 
 
-def _cover(problem: CoveringProblem, scenario: Demands) -> Floats:
-    items = best_cover(problem, scenario, Deadline(_COVER_SECONDS)).items
+def _cover(problem: CoveringProblem, scenario: Demands, deadline: Deadline) -> Floats:
+    items = best_cover(problem, scenario, deadline).items
     return np.isin(np.arange(len(problem.costs)), list(items)).astype(float)
 
 

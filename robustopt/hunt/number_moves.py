@@ -157,7 +157,7 @@ def other_ending(document: Json, steps: int, scale: Floats, rng: Random) -> None
     weights = [slot for slot in numbers(document) if slot.key == "weights" and slot.at in names]
     for slot in [*weights, *amounts(problem.get("events", [])[-steps:])]:
         _set(slot, rng.choice(scale) * np.exp(0.5 * rng.normal()))
-    for rows in lists(problem, "points", "distances"):
+    for rows in lists(problem, "distances"):
         for moved in range(len(rows) - steps, len(rows)):
             ends = rng.choice(moved, size=2, replace=moved < 2)
             _put_between(problem, rows, moved, ends, pick(rng, [0.5, rng.random()]))

@@ -11,6 +11,7 @@ from matplotlib.font_manager import FontProperties
 from robustopt.approx.catalog import Algorithm
 from robustopt.combinatorics.graph import Floats
 from robustopt.comparison.judging import References, judge
+from robustopt.core.deadline import Deadline
 from robustopt.core.errors import InputError
 from robustopt.core.files import write_atomically
 from robustopt.core.options import Options
@@ -47,7 +48,7 @@ def both_solutions(instance: AnyInstance, algorithm: Algorithm, seed: int) -> Ch
     best = "Optimum" if optimum.status == "optimal" else "Best known"
     caption = _LATER.get(instance.family, "")
     if algorithm.question == "max_min":
-        if not (forms := scenario_forms(instance, row.evaluation)):
+        if not (forms := scenario_forms(instance, row.evaluation, Deadline(options.time_limit))):
             raise InputError("there are too many scenarios to draw the dearest")
         sides = [
             _served(instance, row.name, COLOURS[1], forms.algorithm[0], chosen_scenario(instance, row.evaluation)),

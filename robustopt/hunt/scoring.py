@@ -1,5 +1,6 @@
 """What a search pushes: an algorithm's ratio, the tightness of a claim about it, or a user's own score."""
 
+import contextlib
 import logging
 import math
 from collections.abc import Callable
@@ -10,12 +11,13 @@ from robustopt.approx.catalog import Algorithm
 from robustopt.approx.offline.augment import augment_factor
 from robustopt.claims.catalog import claims_about
 from robustopt.comparison.judging import References, attempt, conclude
+from robustopt.core.deadline import Deadline
 from robustopt.core.errors import InputError, NotApplicable, RobustoptError
 from robustopt.core.interval import Interval
 from robustopt.core.options import Options
 from robustopt.core.results import AlgorithmResult, Evaluation, Optimum
 from robustopt.hunt.distances import is_metric
-from robustopt.hunt.forms import Forms, has_forms, read_forms, scenario_forms
+from robustopt.hunt.forms import Forms, has_forms, has_small_plans, read_forms, scenario_forms
 from robustopt.hunt.probe import probe
 from robustopt.instances.instance import AnyInstance
 from robustopt.models.catalog import solve_optimum
@@ -36,6 +38,7 @@ class _Run:
     optimum: Optimum | None = None
     pending: bool = False
     """Whether it is a run of a line search whose ratio has not been asked for."""
+    forms: Forms | None = None
 
 
 @dataclass
@@ -44,9 +47,10 @@ class Score:
 
     algorithm: Algorithm | None
     options: Options
-    """With ``plans``, every run takes longer, but none has to be repeated for its forms."""
     claim: str | None = None
     own: OwnScore | None = None
+    frugal: bool = False
+    """Whether runs keep small plans. Each then takes longer, but none has to be repeated for its forms."""
     count: int = 0
     """How often the algorithm was run, with or without the optimum, or one's own score was called."""
     ratios: list[Interval] = field(default_factory=list)
@@ -85,12 +89,15 @@ class Score:
         run = self._runs.get(id(instance))
         run = run if run and run.pending else self._run(instance)
         run.pending = False
+        if run.options.plans and not isinstance(run.found, Evaluation | NotApplicable):
+            # A failure counts only if it also shows without a plan, as it will when the instance is solved again.
+            run = _Run(instance, self.options, attempt(instance, self.algorithm, self.options))
         return self._judged(run)[0]
 
     def _run(self, instance: AnyInstance, *, plans: bool = False) -> _Run:
         assert self.algorithm
         self.count += 1
-        options = replace(self.options, plans=True) if plans else self.options
+        options = replace(self.options, plans=plans or (self.frugal and has_small_plans(instance)))
         found = attempt(instance, self.algorithm, options)
         if len(self._runs) >= _REMEMBERED:
             del self._runs[next(iter(self._runs))]
@@ -126,15 +133,13 @@ class Score:
             return None
         run = self._runs.get(id(instance))
         run = run if run and run.options.plans else self._run(instance, plans=True)
-        if not isinstance(run.found, Evaluation):
-            return None
-        try:
-            if self.algorithm.question == "max_min":
-                return scenario_forms(instance, run.found)
-            row, optimum = self._judged(run)
-            return read_forms(instance, row, optimum, run.options) if row.ratio else None
-        except RobustoptError:
-            return None
+        if isinstance(run.found, Evaluation) and not run.forms:
+            with contextlib.suppress(RobustoptError):
+                if self.algorithm.question == "max_min":
+                    run.forms = scenario_forms(instance, run.found, Deadline(self.options.time_limit))
+                elif (judged := self._judged(run))[0].ratio:
+                    run.forms = read_forms(instance, *judged, run.options)
+        return run.forms
 
     def value(self, instance: AnyInstance, step: int | None) -> float | None:
         """What the algorithm pays, or holds at this step. No optimum is solved for, which saves most of the time."""

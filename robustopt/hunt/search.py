@@ -4,7 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -121,8 +121,8 @@ def _island(
     watch: Callable[[float], None] = lambda _score: None,
 ) -> _Find:
     """One worker's search. ``watch`` is told the best score once for each try."""
-    scarce = evolve and evaluations is not None and not subject.claim  # Runs are counted, and seconds are not.
-    (source, score), told = subject.resolved(replace(options, plans=scarce)), 0
+    (source, score), told = subject.resolved(options), 0
+    score.frugal = evolve and evaluations is not None  # Then runs are counted, and not seconds.
 
     def tell(best: float) -> None:
         nonlocal told

@@ -172,6 +172,8 @@ def network_metric(document: Json, rng: Random, count: int) -> None:
     """Replace the points of a tree or a tour by nodes of a star, a rim or the like, which arrive in random order."""
     network: Json = {"demands": list(range(count - (hub := int(rng.random() < 0.5))))}
     _network(network, rng, math.inf)
+    if not network["edges"]:
+        return
     nodes = list(dict.fromkeys([*network["demands"], *(end for edge in network["edges"] for end in edge[:2])]))
     rows = np.full((len(nodes) + hub, len(nodes) + hub), max(cost for *_, cost in network["edges"]) * count)
     for u, v, cost in network["edges"]:

@@ -16,12 +16,14 @@ from robustopt.hunt import corners, distances, islands, shapes
 from robustopt.hunt import scoring as scoring_module
 from robustopt.hunt import search as search_module
 from robustopt.hunt.ascent import Ascent
+from robustopt.hunt.climb import Climber
 from robustopt.hunt.document import editable, numbers, rebuilt
 from robustopt.hunt.forms import Forms
 from robustopt.hunt.mutate import Neighbours
 from robustopt.hunt.number_moves import other_ending
 from robustopt.hunt.scoring import Score
 from robustopt.hunt.tidy import tidy
+from robustopt.hunt.tries import Tries
 
 PATIENT = {"time_limit": 600}
 
@@ -149,15 +151,15 @@ def test_an_ascent_for_a_max_min_rule_never_counts_on_a_cover_that_is_no_longer_
 
 
 @pytest.mark.parametrize(
-    ("name", "generator"),
+    ("name", "generator", "settings"),
     [
-        ("least_loaded", "scheduling"),
-        ("robust_greedy", "matroid"),
-        ("greedy_tree", "spanning_tree"),
+        ("least_loaded", "scheduling", {}),
+        ("robust_greedy", "matroid", {}),
+        ("greedy_tree", "spanning_tree", {"points": 7}),
     ],
 )
-def test_another_ending_leaves_the_earlier_steps_as_they_were(name, generator):
-    instance = distances.spelt_out(robustopt.generate(generator, seed=1))
+def test_another_ending_leaves_the_earlier_steps_as_they_were(name, generator, settings):
+    instance = distances.spelt_out(robustopt.generate(generator, seed=1, **settings))
     other_ending(document := editable(instance), 2, np.array([1000.0]), np.random.default_rng(0))
     old, new = (
         [step.value for step in robustopt.compare(each, name)[name].steps] for each in (instance, rebuilt(document))
@@ -188,6 +190,34 @@ def test_the_evaluations_count_every_run_and_no_fewer_than_the_optima(own_catalo
     monkeypatch.setattr(search_module, "tidy", lambda found, *_: spent.extend(map(len, (runs, optima))) or found)
     assert robustopt.search(each_alone, size=4, evaluations=150, **PATIENT).evaluations == spent[0] == 150
     assert 60 < spent[1] < 150
+
+
+def test_a_plan_that_cannot_be_written_is_not_taken_for_a_failure(monkeypatch):
+    instance = singles_and_all(30, 45, 90, 100)
+    attempt = scoring_module.attempt
+    monkeypatch.setattr(scoring_module, "attempt", lambda *given: OSError() if given[2].plans else attempt(*given))
+    score = Score(find_algorithm("greedy_set_cover", instance), Options(), frugal=True)
+    assert (score(instance), score.forms(instance)) == (pytest.approx(1.65), None)
+
+
+@pytest.mark.parametrize(("k", "runs"), [(1, 1), (5, 2)])
+def test_only_a_small_plan_is_kept_for_the_forms(k, runs):
+    instance = robustopt.generate("set_cover", demands=11, uncertainty={"k": k})
+    score = Score(find_algorithm("buy_now", instance), Options(), frugal=True)
+    assert score(instance) == pytest.approx(score.forms(instance).expected(costs(instance)))
+    assert score.count == runs
+
+
+def test_the_way_to_a_corner_stays_within_the_evaluations():
+    # By then, the run on its best instance is no longer remembered.
+    instance = robustopt.generate("scheduling", jobs=25, seed=5)
+    tries = Tries(scoring("least_loaded", instance), Deadline(), 381, lambda _: None)
+    Climber(tries, Neighbours(math.inf, lambda _: True), np.random.default_rng(5)).corner(tries(instance))
+    assert 380 <= tries.count <= 381
+
+
+def test_two_points_can_be_searched():
+    assert robustopt.search("greedy_tree", size=2, evaluations=70, **PATIENT).score == 1
 
 
 def test_tidying_finds_the_small_whole_costs_and_breaks_ties_the_same_way():
