@@ -208,12 +208,13 @@ def test_only_a_small_plan_is_kept_for_the_forms(k, runs):
     assert score.count == runs
 
 
-def test_the_way_to_a_corner_stays_within_the_evaluations():
-    # By then, the run on its best instance is no longer remembered.
-    instance = robustopt.generate("scheduling", jobs=25, seed=5)
-    tries = Tries(scoring("least_loaded", instance), Deadline(), 381, lambda _: None)
+def test_the_way_to_a_corner_stays_within_the_evaluations(monkeypatch):
+    monkeypatch.setattr(scoring_module, "_REMEMBERED", 1)  # So its best instance has to be run again.
+    monkeypatch.setattr("robustopt.hunt.climb._CORNER", 20)
+    instance = robustopt.generate("scheduling", jobs=7, seed=5)
+    tries = Tries(scoring("least_loaded", instance), Deadline(), 40, lambda _: None)
     Climber(tries, Neighbours(math.inf, lambda _: True), np.random.default_rng(5)).corner(tries(instance))
-    assert 380 <= tries.count <= 381
+    assert tries.count == 40
 
 
 def test_two_points_can_be_searched():
