@@ -84,14 +84,13 @@ class Ascent:
 
         If the unused costs may matter to the algorithm, they ``follow`` the used ones in half of the guesses.
         """
-        missed = list[Floats]()
+        missed, normals = list[Floats](), np.array([normal for normal, _ in self._triangles])
         while len(missed) < _MISSES and self._goes_on():
             forms, start, before = self._forms, self._at, self.ratio
             guesses = corners.roundings(start, forms.used | self._linked, forms.used, rng)
             if follow and rng.random() < 0.5:
                 guesses = corners.following(guesses, start, forms.used, rng)
             if self._triangles:
-                normals = np.array([normal for normal, _ in self._triangles])
                 guesses = guesses[(guesses @ normals.T).max(axis=1) <= 1e-9 * start.max()]
             if (corner := corners.most_promising(guesses, start, forms, missed)) is None:
                 return

@@ -102,6 +102,12 @@ def lists(node: Any, *keys: str) -> Iterator[list[Any]]:
             yield from lists(child, *keys)
 
 
+def listed_scenarios(document: Json) -> list[list[Any]]:
+    """The demands of each leaf of a scenario tree, or of each explicit scenario."""
+    uncertainty = document.get("uncertainty", {})
+    return [*lists(uncertainty, "demands"), *uncertainty.get("scenarios", ())]
+
+
 def drop_point(problem: Json, index: int) -> None:
     for key in ("points", "distances"):
         if key in problem:

@@ -14,7 +14,7 @@ import numpy as np
 from robustopt.core.results import Json
 from robustopt.core.seeds import pick
 from robustopt.hunt.distances import close_up, set_matrix
-from robustopt.hunt.document import Random, amounts, lists, numbers
+from robustopt.hunt.document import Random, amounts, listed_scenarios, lists, numbers
 from robustopt.hunt.number_moves import raise_inflations
 
 Pairs = list[tuple[Any, Any]]
@@ -56,8 +56,7 @@ def _other_future(document: Json, rng: Random) -> None:
 
 def _regular_scenarios(document: Json, rng: Random) -> None:
     """Let some of the listed scenarios be equally long arcs of the circle of demands, and the others empty."""
-    uncertainty = document.get("uncertainty", {})
-    if scenarios := [*lists(uncertainty, "demands"), *uncertainty.get("scenarios", ())]:
+    if scenarios := listed_scenarios(document):
         demands = [document["problem"]["demands"][at] for at in rng.permutation(len(document["problem"]["demands"]))]
         size, some = int(rng.integers(1, len(demands) + 1)), int(rng.integers(1, len(scenarios) + 1))
         filled, step = pick(rng, [len(scenarios), some]), pick(rng, [0, 1, size])

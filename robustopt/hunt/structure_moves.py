@@ -8,20 +8,24 @@ import numpy as np
 from robustopt.combinatorics.graph import Floats
 from robustopt.core.results import Json
 from robustopt.core.seeds import pick
-from robustopt.hunt.document import Move, Random, lists
+from robustopt.hunt.document import Move, Random, listed_scenarios, lists
+
+
+def _possible_k(document: Json, k: int) -> int:
+    return min(max(1, k), len(document["problem"]["demands"]))
 
 
 def _resize(document: Json, rng: Random) -> None:
     """Let one more demand stay active, or one fewer."""
     for sizes in lists(document, "k"):
         stage = rng.integers(len(sizes))
-        sizes[stage] = min(max(1, sizes[stage] + pick(rng, [-1, 1])), len(document["problem"]["demands"]))
+        sizes[stage] = _possible_k(document, sizes[stage] + pick(rng, [-1, 1]))
 
 
 def resized(document: Json, step: int) -> Json:
     """The document, in which this many more demands stay active at every stage."""
     for sizes in lists(document, "k"):
-        sizes[:] = [min(max(1, size + step), len(document["problem"]["demands"])) for size in sizes]
+        sizes[:] = [_possible_k(document, size + step) for size in sizes]
     return document
 
 
@@ -63,8 +67,7 @@ def _relocate(document: Json, rng: Random) -> None:
 
 def _toggle(document: Json, rng: Random) -> None:
     """Put a demand into a set or a scenario, or take it out."""
-    uncertainty = document.get("uncertainty", {})
-    groups = [*lists(document, "covers"), *lists(uncertainty, "demands"), *uncertainty.get("scenarios", ())]
+    groups = [*lists(document, "covers"), *listed_scenarios(document)]
     if groups and document["problem"]["demands"]:
         group, name = pick(rng, groups), pick(rng, document["problem"]["demands"])
         if name in group:
